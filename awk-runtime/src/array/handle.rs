@@ -1,0 +1,184 @@
+//! The shared, counted reference to a table.
+//!
+//! Soundness rests on one rule: no method lets a reference into the table escape, or runs a caller's code while
+//! it holds one. A `RefCell` would check that, but threads that share a frozen array would race on its flag.
+#![allow(unsafe_code)]
+
+use std::cell::{Cell, UnsafeCell};
+use std::mem::{ManuallyDrop, offset_of};
+use std::ptr::NonNull;
+
+use super::key::Key;
+use super::table::Table;
+use crate::value::Value;
+
+/// What the name that holds an array has turned out to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Not used yet.
+    Undecided,
+    /// Read as a scalar, so it is unset, and using it as an array is an error.
+    Scalar,
+    Array,
+}
+
+/// The count comes first, as it does in heap text.
+#[repr(C)]
+pub(crate) struct Shared {
+    references: Cell<usize>,
+    table: UnsafeCell<Table>,
+    shape: Cell<Shape>,
+}
+
+/// A reference to an awk array. Clones refer to the same elements.
+#[repr(transparent)]
+pub struct Array(NonNull<Shared>);
+
+impl Array {
+    /// Where an array's [`Outline`](super::Outline) is, from the address that its value holds.
+    pub const OUTLINE_OFFSET: usize = offset_of!(Shared, table);
+    pub const SHAPE_OFFSET: usize = offset_of!(Shared, shape);
+
+    pub fn new() -> Self {
+        Self::with_shape(Shape::Array)
+    }
+
+    pub fn with_shape(shape: Shape) -> Self {
+        let shared =
+            Shared { references: Cell::new(1), table: UnsafeCell::default(), shape: Cell::new(shape) };
+        Self(NonNull::from(Box::leak(Box::new(shared))))
+    }
+
+    #[inline]
+    fn shared(&self) -> &Shared {
+        // SAFETY: this handle holds a reference, so the allocation is alive.
+        unsafe { self.0.as_ref() }
+    }
+
+    #[inline]
+    pub(super) fn read<T>(&self, look: impl FnOnce(&Table) -> T) -> T {
+        // SAFETY: `look` is this folder's own, and does not reach the table by another handle.
+        look(unsafe { &*self.shared().table.get() })
+    }
+
+    #[inline]
+    pub(super) fn write<T>(&self, change: impl FnOnce(&mut Table) -> T) -> T {
+        // SAFETY: as in `read`. Dropping an element can free only subarrays, and no array contains itself.
+        change(unsafe { &mut *self.shared().table.get() })
+    }
+
+    #[inline]
+    pub fn shape(&self) -> Shape {
+        self.shared().shape.get()
+    }
+
+    /// Fixes the shape if it is still open.
+    #[inline]
+    pub fn decide(&self, shape: Shape) {
+        if self.shape() == Shape::Undecided {
+            self.shared().shape.set(shape);
+        }
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.read(Table::len)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn get(&self, key: Key) -> Option<Value> {
+        self.read(|table| table.find(key).map(|position| table.cell(position).clone()))
+    }
+
+    #[inline]
+    pub fn set(&self, key: Key, value: Value) {
+        self.decide(Shape::Array);
+        self.write(|table| {
+            let position = table.find_or_insert(key, Value::UNSET);
+            *table.cell_mut(position) = value.into_owned();
+        });
+    }
+
+    pub fn get_named(&self, name: &[u8]) -> Option<Value> {
+        self.get(Key::Text(&Value::string(name)))
+    }
+
+    pub fn set_named(&self, name: &[u8], value: Value) {
+        self.set(Key::Text(&Value::string(name)), value);
+    }
+
+    /// Sets the element whose key is one more than the length: the quick way to fill a cleared array.
+    #[inline]
+    pub fn push(&self, value: Value) {
+        self.write(|table| table.push(value.into_owned()));
+    }
+
+    pub fn remove(&self, key: Key) {
+        self.decide(Shape::Array);
+        self.write(|table| table.remove(key));
+    }
+
+    #[inline]
+    pub fn clear(&self) {
+        self.decide(Shape::Array);
+        self.write(Table::clear);
+    }
+
+    /// Each subscript, as a string, with its element, in the order of `for (k in a)`.
+    pub fn entries(&self) -> Vec<(Value, Value)> {
+        self.read(|table| {
+            table.walk().into_iter().map(|at| (table.key_at(at).to_text(), table.cell(at).clone())).collect()
+        })
+    }
+
+    #[inline]
+    pub(crate) fn into_raw(self) -> *mut Shared {
+        ManuallyDrop::new(self).0.as_ptr()
+    }
+
+    /// # Safety
+    /// `shared` is an array's allocation, and the last reference to it is gone.
+    pub(crate) unsafe fn destroy(shared: *mut Shared) {
+        // SAFETY: it came from a `Box`, and by this function's contract nothing else refers to it.
+        drop(unsafe { Box::from_raw(shared) });
+    }
+}
+
+impl Default for Array {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Clone for Array {
+    #[inline]
+    fn clone(&self) -> Self {
+        self.shared().references.update(|count| count + 1);
+        Self(self.0)
+    }
+}
+
+impl Drop for Array {
+    #[inline]
+    fn drop(&mut self) {
+        self.shared().references.update(|count| count - 1);
+        if self.shared().references.get() == 0 {
+            // SAFETY: this was the last reference.
+            unsafe { Self::destroy(self.0.as_ptr()) };
+        }
+    }
+}
+
+impl std::fmt::Debug for Array {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_map().entries(self.entries()).finish()
+    }
+}

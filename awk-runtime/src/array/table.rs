@@ -1,0 +1,301 @@
+//! The elements of one array, in whichever of three forms suits its keys.
+//!
+//! All forms keep their elements in one vector of cells, and an element's *position* is the index of its cell.
+//! A dense table's key is that index. A hashed table stores each key in the cell before its element, in order
+//! of insertion, and finds it through an index. Arrays that are filled side by side therefore hold a key at the
+//! same position, which native code tries before it hashes.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::key::Key;
+use crate::value::{Kind, Value};
+
+/// A dense table may hold this many cells for each element, and this many more.
+const DENSE_SPREAD: usize = 4;
+const DENSE_SLACK: usize = 64;
+/// The most vacant cells that a dense table adds ahead of need.
+const DENSE_LEAD: usize = 1024;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Form {
+    #[default]
+    Dense,
+    /// Hashed, with each key a number.
+    Integers,
+    /// Hashed, with each key a string.
+    Text,
+}
+
+/// What native code reads of a table. It repeats facts whose own layout Rust does not promise.
+#[derive(Debug, Default)]
+#[repr(C)]
+pub struct Outline {
+    /// The address of the cells.
+    pub cells: usize,
+    /// How many cells there are if the table is dense, else zero.
+    pub dense_cells: usize,
+    /// How many cells there are if the keys are strings, else zero.
+    pub text_cells: usize,
+    /// How many elements there are. Native code adds to this when it fills a vacant dense cell.
+    pub length: usize,
+}
+
+#[derive(Debug, Default)]
+#[repr(C)]
+pub(super) struct Table {
+    outline: Outline,
+    cells: Vec<Value>,
+    index: HashTable<u32>,
+    hasher: RandomState,
+    form: Form,
+}
+
+impl Table {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.outline.length
+    }
+
+    #[inline]
+    pub fn cell(&self, position: usize) -> &Value {
+        &self.cells[position]
+    }
+
+    #[inline]
+    pub fn cell_mut(&mut self, position: usize) -> &mut Value {
+        &mut self.cells[position]
+    }
+
+    #[inline]
+    pub fn find(&self, key: Key) -> Option<usize> {
+        match (self.form, key) {
+            (Form::Text, Key::Text(text)) => self.find_text(text),
+            (Form::Text, Key::Integer(_)) => self.find_text(&key.to_text()),
+            (Form::Integers, _) => self.find_words(Value::number(key.integer()? as f64).raw()),
+            (Form::Dense, _) => {
+                let position = key.integer()? as usize;
+                (!self.cells.get(position)?.is_vacant()).then_some(position)
+            }
+        }
+    }
+
+    /// Whether the element at `position`, which may be any number, has this text as its key.
+    #[inline]
+    pub fn holds_at(&self, position: usize, text: &Value) -> bool {
+        position < self.outline.text_cells && position % 2 == 1 && {
+            let key = &self.cells[position - 1];
+            !key.is_vacant() && key.bytes() == text.bytes()
+        }
+    }
+
+    #[inline]
+    fn find_text(&self, text: &Value) -> Option<usize> {
+        if let Some((bytes, length)) = text.short_text() {
+            return self.find_words(Value::inline(Kind::String, bytes, length).raw());
+        }
+        let bytes = text.bytes();
+        let found =
+            self.index.find(self.hasher.hash_one(bytes), |&at| self.cells[at as usize - 1].bytes() == bytes);
+        found.map(|&position| position as usize)
+    }
+
+    /// Finds a key that is held whole in its two words.
+    #[inline]
+    pub fn find_words(&self, words: [u64; 2]) -> Option<usize> {
+        let holds =
+            |&at: &u32| self.cells.get((at as usize).wrapping_sub(1)).is_some_and(|key| key.raw() == words);
+        self.index.find(hash_words(&self.hasher, words), holds).map(|&position| position as usize)
+    }
+
+    /// The position of an element, which starts as `fresh` if it is new.
+    #[inline]
+    pub fn find_or_insert(&mut self, key: Key, fresh: Value) -> usize {
+        match self.find(key) {
+            Some(position) => position,
+            None => self.insert(key, fresh),
+        }
+    }
+
+    /// Adds an element whose key is absent.
+    #[inline(never)]
+    pub fn insert(&mut self, key: Key, value: Value) -> usize {
+        let integer = if self.form == Form::Text { None } else { key.integer() };
+        match (self.form, integer) {
+            (Form::Dense, Some(integer)) if (integer as usize) < self.cells.len().max(self.dense_bound()) => {
+            }
+            (Form::Integers, Some(integer)) if self.is_full() && self.would_be_dense_with(integer) => {
+                self.convert(Form::Dense)
+            }
+            (Form::Dense, Some(_)) => self.convert(Form::Integers),
+            (Form::Dense | Form::Integers, None) => self.convert(Form::Text),
+            (Form::Integers, Some(_)) | (Form::Text, _) => {}
+        }
+        let position = self.place(integer.map_or(key, Key::Integer), value);
+        self.outline.length += 1;
+        self.refresh_outline();
+        position
+    }
+
+    /// Stores an absent key that suits the present form.
+    #[inline]
+    fn place(&mut self, key: Key, value: Value) -> usize {
+        let stored = match (self.form, key) {
+            (Form::Dense, Key::Integer(integer)) => {
+                let position = integer as usize;
+                if position >= self.cells.len() {
+                    self.cells.resize_with(position + 1 + position.min(DENSE_LEAD), || Value::VACANT);
+                }
+                self.cells[position] = value;
+                return position;
+            }
+            (Form::Integers, Key::Integer(integer)) => Value::number(integer as f64),
+            _ => key.to_text(),
+        };
+        if self.is_full() {
+            self.reindex();
+        }
+        let (hash, position) = (hash_key(&self.hasher, &stored), self.cells.len() + 1);
+        self.cells.extend([stored, value]);
+        let slot = u32::try_from(position).unwrap_or_else(|_| out_of_positions());
+        self.index.insert_unique(hash, slot, |&at| hash_key(&self.hasher, &self.cells[at as usize - 1]));
+        position
+    }
+
+    /// Whether the index is due to be rebuilt, for want of room or because most entries were deleted.
+    fn is_full(&self) -> bool {
+        self.index.len() == self.index.capacity() || self.cells.len() > 4 * self.len() + DENSE_SLACK
+    }
+
+    /// Closes the gaps that deletions left and builds a roomier index. Walking the cells in order is kinder
+    /// to the cache than letting the index rehash itself.
+    #[cold]
+    fn reindex(&mut self) {
+        if self.cells.len() > 2 * self.index.len() {
+            self.cells.retain(|cell| !cell.is_vacant());
+        }
+        let entries = self.index.len();
+        self.index = HashTable::new();
+        self.index = HashTable::with_capacity((2 * entries).max(3));
+        let hash_at = |&at: &u32| hash_key(&self.hasher, &self.cells[at as usize - 1]);
+        for position in (1..self.cells.len() as u32).step_by(2) {
+            self.index.insert_unique(hash_at(&position), position, hash_at);
+        }
+    }
+
+    fn dense_bound(&self) -> usize {
+        DENSE_SPREAD * self.len() + DENSE_SLACK
+    }
+
+    /// Asks for half the spread that a dense table may have, so that the form cannot flap.
+    fn would_be_dense_with(&self, integer: i64) -> bool {
+        let fits = |integer: i64| (integer as usize) < self.dense_bound() / 2;
+        fits(integer) && self.entries().all(|(key, _)| key.integer().is_some_and(fits))
+    }
+
+    #[cold]
+    fn convert(&mut self, form: Form) {
+        if self.len() == 0 {
+            self.clear();
+            self.form = form;
+            return;
+        }
+        let old = std::mem::take(self);
+        (self.form, self.outline.length) = (form, old.len());
+        for position in old.walk() {
+            self.place(old.key_at(position), old.cells[position].clone());
+        }
+    }
+
+    pub fn remove(&mut self, key: Key) {
+        let Some(position) = self.find(key) else { return };
+        if self.form != Form::Dense {
+            let hash = hash_key(&self.hasher, &self.cells[position - 1]);
+            if let Ok(entry) = self.index.find_entry(hash, |&at| at as usize == position) {
+                entry.remove();
+            }
+            self.cells[position - 1] = Value::VACANT;
+        }
+        self.cells[position] = Value::VACANT;
+        self.outline.length -= 1;
+    }
+
+    /// Keeps the memory of a small table, which is likely to be filled again.
+    #[inline]
+    pub fn clear(&mut self) {
+        if self.cells.capacity() > 64 * DENSE_LEAD.max(self.cells.len() / 64)
+            || self.index.capacity() > DENSE_LEAD
+        {
+            return *self = Self::default();
+        }
+        self.cells.clear();
+        self.index.clear();
+        (self.form, self.outline.length) = (Form::Dense, 0);
+        self.refresh_outline();
+    }
+
+    /// Adds the element after the last, in a table that holds nothing but keys 1 to n and no vacant lead.
+    #[inline]
+    pub fn push(&mut self, value: Value) {
+        if self.form != Form::Dense || self.cells.len() > self.len() + 1 {
+            let position = self.find_or_insert(Key::Integer(self.len() as i64 + 1), Value::UNSET);
+            return self.cells[position] = value;
+        }
+        if self.cells.is_empty() {
+            self.cells.push(Value::VACANT);
+        }
+        self.cells.push(value);
+        self.outline.length += 1;
+        self.refresh_outline();
+    }
+
+    #[inline]
+    fn refresh_outline(&mut self) {
+        let cells_if = |form| if self.form == form { self.cells.len() } else { 0 };
+        (self.outline.dense_cells, self.outline.text_cells) = (cells_if(Form::Dense), cells_if(Form::Text));
+        self.outline.cells = self.cells.as_mut_ptr().expose_provenance();
+    }
+
+    pub fn key_at(&self, position: usize) -> Key<'_> {
+        if self.form == Form::Dense {
+            return Key::Integer(position as i64);
+        }
+        let key = &self.cells[position - 1];
+        key.as_number().map_or(Key::Text(key), |integer| Key::Integer(integer as i64))
+    }
+
+    /// Each key with its position, in the order of the cells.
+    fn entries(&self) -> impl Iterator<Item = (Key<'_>, usize)> {
+        let (first, step) = if self.form == Form::Dense { (0, 1) } else { (1, 2) };
+        let filled = (first..self.cells.len()).step_by(step).filter(|&at| !self.cells[at].is_vacant());
+        filled.map(|position| (self.key_at(position), position))
+    }
+
+    /// The positions in the order of `for (k in a)`: ascending if every key is an integer, else as inserted.
+    pub fn walk(&self) -> Vec<usize> {
+        let mut positions = Vec::with_capacity(self.len());
+        positions.extend(self.entries().map(|(_, position)| position));
+        if self.form != Form::Dense && self.entries().all(|(key, _)| key.integer().is_some()) {
+            positions.sort_by_cached_key(|&position| self.key_at(position).integer());
+        }
+        positions
+    }
+}
+
+#[inline]
+fn hash_words(hasher: &RandomState, [low, high]: [u64; 2]) -> u64 {
+    hasher.hash_one(u128::from(low) | u128::from(high) << 64)
+}
+
+#[inline]
+fn hash_key(hasher: &RandomState, key: &Value) -> u64 {
+    if key.is_far() { hasher.hash_one(key.bytes()) } else { hash_words(hasher, key.raw()) }
+}
+
+/// Two thousand million elements take 64 GB, and are reported as any other want of memory.
+#[cold]
+fn out_of_positions() -> ! {
+    std::alloc::handle_alloc_error(std::alloc::Layout::new::<[Value; 1 << 32]>())
+}

@@ -1,0 +1,47 @@
+//! What a runtime is told about its program and its surroundings.
+
+use std::io::{Read, Write};
+
+use crate::error::{Report, Site};
+
+/// How a global is held. See `awk_ir::Storage`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    Scalar,
+    Array,
+    Either,
+    Special,
+}
+
+#[derive(Clone, Debug)]
+pub struct GlobalName {
+    pub name: String,
+    pub storage: Storage,
+    /// Whether the program mentions it. An array such as `ENVIRON` is filled only then.
+    pub mentioned: bool,
+}
+
+/// The tables that the program's instructions index.
+#[derive(Clone, Debug, Default)]
+pub struct Tables {
+    /// Every built-in variable is among these, mentioned or not.
+    pub globals: Vec<GlobalName>,
+    pub regexes: Vec<(Box<[u8]>, Site)>,
+    pub formats: Vec<Box<[u8]>>,
+    pub columns: Vec<Box<[u8]>>,
+    pub names: Vec<String>,
+    pub function_names: Vec<String>,
+}
+
+/// The surroundings of one run.
+pub struct Host {
+    /// `ARGV`, from the program's own name on.
+    pub arguments: Vec<Vec<u8>>,
+    /// The whole command line, for `PROCINFO["argv"]`.
+    pub command_line: Vec<Vec<u8>>,
+    /// Stands in for the process's standard input.
+    pub input: Option<Box<dyn Read + Send>>,
+    /// Stands in for the process's standard output.
+    pub output: Option<Box<dyn Write + Send>>,
+    pub warn: Box<dyn FnMut(Report) + Send>,
+}

@@ -1,0 +1,21 @@
+//! What awk means. This crate is internal to kawk and has no stable interface.
+//!
+//! A [`Runtime`] holds the state of one run. Each operation in `awk-ir`'s table names a function here that takes
+//! the runtime and some [`Value`]s or [`Array`]s; both engines call those same functions.
+
+pub mod array;
+
+pub mod error;
+
+pub mod host;
+
+mod runtime;
+
+pub mod settings;
+
+pub mod value;
+
+pub use array::Array;
+pub use error::{Fatal, Report, Result};
+pub use runtime::Runtime;
+pub use value::{Kind, Value};

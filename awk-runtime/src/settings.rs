@@ -1,0 +1,73 @@
+//! What is fixed for a whole run: the dialect, the locale and the data options.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    #[default]
+    Gnu,
+    /// `--traditional`.
+    Traditional,
+    /// `--posix`.
+    Posix,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Lint {
+    #[default]
+    Off,
+    Warn,
+    Fatal,
+}
+
+/// How the main input is cut into records and fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InputFormat {
+    /// By `RS` and `FS`.
+    #[default]
+    Plain,
+    Csv,
+    Tsv,
+    JsonLines,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OutputFormat {
+    #[default]
+    Plain,
+    /// `--ocsv`.
+    Csv,
+    /// `--ocsv=excel`.
+    Excel,
+}
+
+/// The options for data files.
+#[derive(Clone, Debug, Default)]
+pub struct DataOptions {
+    pub input: InputFormat,
+    pub output: OutputFormat,
+    /// A one-character `-F` given with `--csv`.
+    pub separator: Option<u8>,
+    pub header: bool,
+    pub keep_header: bool,
+    pub encoding: Option<String>,
+    pub decimal_comma: bool,
+    pub no_warnings: bool,
+    pub no_decompress: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub dialect: Dialect,
+    pub lint: Lint,
+    /// Whether characters are UTF-8 rather than bytes.
+    pub utf8: bool,
+    pub sandbox: bool,
+    /// `-n`: input may be octal or hexadecimal.
+    pub non_decimal_data: bool,
+    /// `-N`: input and output use the locale's decimal point.
+    pub locale_numeric: bool,
+    /// `-E`: an operand such as `n=1` is a file's name.
+    pub no_operand_assignments: bool,
+    pub data: DataOptions,
+    /// The size of a read, when a test wants another than the usual.
+    pub block_size: Option<usize>,
+}
