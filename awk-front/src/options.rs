@@ -1,0 +1,40 @@
+//! The choices on the command line that change how a program is read.
+
+use std::ffi::OsString;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Dialect {
+    /// `--posix`.
+    Posix,
+    /// `--traditional`.
+    Traditional,
+    #[default]
+    Gnu,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Lint {
+    #[default]
+    Off,
+    Warn,
+    Fatal,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub dialect: Dialect,
+    pub lint: Lint,
+    pub sandbox: bool,
+    /// Whether characters are UTF-8 rather than bytes.
+    pub utf8: bool,
+    /// `-H` or `--jsonl`: `@"name"`, `@(expression)` and `FIELDS` exist.
+    pub named_columns: bool,
+    /// `-H`: a field that is converted to a number is checked.
+    pub checked_numbers: bool,
+    /// `AWKPATH`, if it is set.
+    pub search_path: Option<OsString>,
+    /// The extensions that `-l` names.
+    pub extensions: Vec<String>,
+    /// The variables that `-v` and the operands assign.
+    pub assigned: Vec<String>,
+}
