@@ -13,7 +13,11 @@ mod runtime;
 
 pub mod settings;
 
+pub mod stream;
+
 pub mod value;
+
+pub mod variables;
 
 pub use array::Array;
 pub use error::{Fatal, Report, Result};

@@ -3,6 +3,8 @@
 use crate::error::{Fatal, Report, Result, Site};
 use crate::host::{Host, Tables};
 use crate::settings::{Lint, Settings};
+use crate::stream::Streams;
+use crate::variables::Variables;
 
 pub struct Runtime {
     /// The operation under way. The engines set this before any that fails or warns.
@@ -12,12 +14,23 @@ pub struct Runtime {
     pub exit_status: i32,
     pub settings: Settings,
     pub tables: Tables,
+    pub variables: Variables,
+    pub streams: Streams,
     warn: Box<dyn FnMut(Report) + Send>,
 }
 
 impl Runtime {
     pub fn new(settings: Settings, tables: Tables, host: Host) -> Result<Self> {
-        Ok(Self { site: 0, tally: 0, exit_status: 0, settings, tables, warn: host.warn })
+        Ok(Self {
+            variables: Variables::new(&tables),
+            streams: Streams::new(host.input, host.output),
+            site: 0,
+            tally: 0,
+            exit_status: 0,
+            settings,
+            tables,
+            warn: host.warn,
+        })
     }
 
     /// A runtime with no program and no operands, for unit tests.
