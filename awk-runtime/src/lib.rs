@@ -9,11 +9,15 @@ pub mod error;
 
 pub mod host;
 
+pub mod regex;
+
 mod runtime;
 
 pub mod settings;
 
 pub mod stream;
+
+pub mod text;
 
 pub mod value;
 

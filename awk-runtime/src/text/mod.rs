@@ -1,0 +1,3 @@
+//! awk's string functions.
+
+pub mod characters;
