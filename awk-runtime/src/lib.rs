@@ -9,6 +9,10 @@ pub mod error;
 
 pub mod host;
 
+pub mod input;
+
+pub mod record;
+
 pub mod regex;
 
 mod runtime;

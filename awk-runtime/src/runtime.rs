@@ -2,6 +2,7 @@
 
 use crate::error::{Fatal, Report, Result, Site};
 use crate::host::{Host, Tables};
+use crate::input::Input;
 use crate::settings::{Lint, Settings};
 use crate::stream::Streams;
 use crate::variables::Variables;
@@ -14,6 +15,7 @@ pub struct Runtime {
     pub exit_status: i32,
     pub settings: Settings,
     pub tables: Tables,
+    pub input: Input,
     pub variables: Variables,
     pub streams: Streams,
     warn: Box<dyn FnMut(Report) + Send>,
@@ -24,6 +26,7 @@ impl Runtime {
         Ok(Self {
             variables: Variables::new(&tables),
             streams: Streams::new(host.input, host.output),
+            input: Input::new(),
             site: 0,
             tally: 0,
             exit_status: 0,
