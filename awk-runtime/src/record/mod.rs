@@ -76,7 +76,7 @@ pub fn follow_ignore_case(_runtime: &mut Runtime) -> Result<()> {
     Ok(())
 }
 
-/// Rebuilds `$0` if a field was assigned. It is due before `OFS` or `CONVFMT` changes.
+/// Rebuilds `$0` if a field was assigned. It is due before `OFS` changes, and not for `CONVFMT`.
 pub fn rebuild(_runtime: &mut Runtime) -> Result<()> {
     Ok(())
 }
