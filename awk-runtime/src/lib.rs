@@ -5,11 +5,27 @@
 
 pub mod array;
 
+pub mod bits;
+
+pub mod compare;
+
+pub mod convert;
+
 pub mod error;
 
 pub mod host;
 
 pub mod input;
+
+mod locale;
+
+pub mod math;
+
+pub mod number;
+
+pub mod printf;
+
+pub mod random;
 
 pub mod record;
 

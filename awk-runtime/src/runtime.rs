@@ -3,6 +3,8 @@
 use crate::error::{Fatal, Report, Result, Site};
 use crate::host::{Host, Tables};
 use crate::input::Input;
+use crate::printf::Formats;
+use crate::random::Generator;
 use crate::settings::{Lint, Settings};
 use crate::stream::Streams;
 use crate::variables::Variables;
@@ -18,6 +20,8 @@ pub struct Runtime {
     pub input: Input,
     pub variables: Variables,
     pub streams: Streams,
+    pub(crate) formats: Formats,
+    pub(crate) random: Generator,
     warn: Box<dyn FnMut(Report) + Send>,
 }
 
@@ -27,6 +31,8 @@ impl Runtime {
             variables: Variables::new(&tables),
             streams: Streams::new(host.input, host.output),
             input: Input::new(),
+            formats: Formats::default(),
+            random: Generator::default(),
             site: 0,
             tally: 0,
             exit_status: 0,

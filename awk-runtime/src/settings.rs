@@ -71,3 +71,21 @@ pub struct Settings {
     /// The size of a read, when a test wants another than the usual.
     pub block_size: Option<usize>,
 }
+
+impl Settings {
+    /// Whether no option changes how text is read as a number, so that `number::parse_short` applies.
+    #[inline]
+    pub fn has_plain_numbers(&self) -> bool {
+        !(self.non_decimal_data | self.data.decimal_comma | self.uses_locale_point())
+    }
+
+    #[inline]
+    pub fn decimal_point(&self) -> u8 {
+        if self.uses_locale_point() { crate::locale::PUNCTUATION.point } else { b'.' }
+    }
+
+    #[inline]
+    fn uses_locale_point(&self) -> bool {
+        self.locale_numeric | (self.dialect == Dialect::Posix)
+    }
+}

@@ -9,6 +9,7 @@ pub use self::special::Special;
 use crate::array::{Array, Shape};
 use crate::error::describe;
 use crate::host::{Storage, Tables};
+use crate::number::NumberFormat;
 use crate::value::Value;
 
 pub struct Variables {
@@ -19,6 +20,8 @@ pub struct Variables {
     pub ors: Value,
     pub subsep: Value,
     pub text_domain: Value,
+    pub convfmt: NumberFormat,
+    pub ofmt: NumberFormat,
     pub ignore_case: bool,
     pub argv: Array,
     pub procinfo: Array,
@@ -43,6 +46,8 @@ impl Variables {
             ors: Special::Ors.initial(),
             subsep: Special::Subsep.initial(),
             text_domain: Special::TextDomain.initial(),
+            convfmt: NumberFormat::default(),
+            ofmt: NumberFormat::default(),
             ignore_case: false,
             argv: Array::new(),
             procinfo: Array::new(),

@@ -1,0 +1,67 @@
+//! The environment's locale, read from the C library on first use. The process's own locale is never changed.
+#![allow(unsafe_code)]
+
+use std::cmp::Ordering;
+use std::ffi::{CStr, CString};
+use std::sync::LazyLock;
+
+/// How the locale writes numbers.
+pub(crate) struct Punctuation {
+    pub point: u8,
+    pub thousands: Box<[u8]>,
+    /// The sizes of the groups of digits, from the right. The last repeats.
+    pub groups: Box<[u8]>,
+}
+
+pub(crate) static PUNCTUATION: LazyLock<Punctuation> = LazyLock::new(|| {
+    Locale::new(libc::LC_NUMERIC_MASK).apply(|| {
+        // SAFETY: `localeconv` gives a valid structure of C strings, which are copied at once.
+        let [point, thousands, groups] = unsafe {
+            let conventions = &*libc::localeconv();
+            [conventions.decimal_point, conventions.thousands_sep, conventions.grouping]
+                .map(|text| CStr::from_ptr(text).to_bytes())
+        };
+        let point = if let [point] = *point { point } else { b'.' };
+        Punctuation { point, thousands: thousands.into(), groups: groups.into() }
+    })
+});
+
+static COLLATION: LazyLock<Locale> = LazyLock::new(|| Locale::new(libc::LC_COLLATE_MASK));
+
+/// Some categories of the environment's locale. It is null, which changes nothing, if that is not installed.
+struct Locale(libc::locale_t);
+
+// SAFETY: a locale object is never changed or freed once it is made, and any thread may use it.
+unsafe impl Send for Locale {}
+// SAFETY: as above.
+unsafe impl Sync for Locale {}
+
+impl Locale {
+    fn new(categories: libc::c_int) -> Self {
+        // SAFETY: the name is a C string, and a null base asks for a new object.
+        Self(unsafe { libc::newlocale(categories, c"".as_ptr(), std::ptr::null_mut()) })
+    }
+
+    /// Runs `work` with this as the thread's locale.
+    fn apply<T>(&self, work: impl FnOnce() -> T) -> T {
+        // SAFETY: the object is valid or null, and null only asks for the current one.
+        let previous = unsafe { libc::uselocale(self.0) };
+        let result = work();
+        // SAFETY: `previous` came from `uselocale`.
+        unsafe { libc::uselocale(previous) };
+        result
+    }
+}
+
+/// The locale's order of two texts. The stretches between NUL bytes are compared in turn.
+pub(crate) fn collate(left: &[u8], right: &[u8]) -> Ordering {
+    fn stretches(text: &[u8]) -> impl Iterator<Item = CString> {
+        text.split(|&byte| byte == 0).flat_map(CString::new)
+    }
+    COLLATION.apply(|| {
+        // SAFETY: both are C strings.
+        let order = |(a, b): (CString, CString)| unsafe { libc::strcoll(a.as_ptr(), b.as_ptr()) }.cmp(&0);
+        let difference = stretches(left).zip(stretches(right)).map(order).find(|order| order.is_ne());
+        difference.unwrap_or_else(|| stretches(left).count().cmp(&stretches(right).count()))
+    })
+}
