@@ -5,8 +5,10 @@ use crate::host::{Host, Tables};
 use crate::input::Input;
 use crate::printf::Formats;
 use crate::random::Generator;
+use crate::regex::Regexes;
 use crate::settings::{Lint, Settings};
 use crate::stream::Streams;
+use crate::text::Workspace;
 use crate::variables::Variables;
 
 pub struct Runtime {
@@ -21,6 +23,8 @@ pub struct Runtime {
     pub variables: Variables,
     pub streams: Streams,
     pub(crate) formats: Formats,
+    pub(crate) regexes: Regexes,
+    pub(crate) text: Workspace,
     pub(crate) random: Generator,
     warn: Box<dyn FnMut(Report) + Send>,
 }
@@ -32,6 +36,8 @@ impl Runtime {
             streams: Streams::new(host.input, host.output),
             input: Input::new(),
             formats: Formats::default(),
+            regexes: Regexes::new(&tables),
+            text: Workspace::default(),
             random: Generator::default(),
             site: 0,
             tally: 0,

@@ -1,60 +1,78 @@
-//! Regular expressions.
+//! Regular expressions: POSIX's extended syntax with gawk's operators, and leftmost-longest matches.
+//!
+//! `escapes` and `parse` turn a pattern into a `tree`, of which a [`Regex`] is made. A [`Search`] skips to the
+//! places where a match can start, and tries each: with a `chain` if the regex is a plain row of literals and
+//! runs, else with an `automaton` from `regex-automata`, which also takes over when trying gets costly. Once a
+//! regex is hot, a `filter` refuses text that lacks a literal that every match needs.
 
-use std::ops::Range;
-use std::rc::Rc;
+mod automaton;
+mod byte_set;
+mod cache;
+mod chain;
+mod class;
+mod compiled;
+mod escapes;
+mod filter;
+mod parse;
+mod search;
+mod simulation;
+mod tree;
 
-use regex_automata::{Input, meta, util::syntax};
-
+pub use self::cache::Regexes;
+pub use self::compiled::Regex;
+pub use self::parse::{MAX_NESTING, MAX_REPETITIONS, MAX_SIZE};
+pub use self::search::{Search, Slot, Streamed};
 use crate::settings::Settings;
-use crate::{Fatal, Result, Runtime};
+use crate::{Result, Runtime, Value};
 
-/// A compiled regex. Clones share it.
-#[derive(Clone, Debug)]
-pub struct Regex(Rc<meta::Regex>);
-
-/// The answer of a search in text that may go on.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Streamed {
-    /// No further text can change this match.
-    Found(Range<usize>),
-    /// More text is needed. No match starts before `from`, so the search can resume there.
-    NeedMore { from: usize },
-}
-
-impl Regex {
-    fn new(pattern: &[u8], ignore_case: bool) -> Result<Self> {
-        let syntax = syntax::Config::new().case_insensitive(ignore_case).dot_matches_new_line(true);
-        let built = meta::Builder::new().syntax(syntax).build(&String::from_utf8_lossy(pattern));
-        built.map(|regex| Self(Rc::new(regex))).map_err(|error| Fatal::new(error.to_string()))
-    }
-
-    pub fn is_match(&self, haystack: &[u8]) -> bool {
-        self.0.is_match(haystack)
-    }
-
-    /// The leftmost-longest match at or after `start`. `^` matches only at 0, and `$` only at the end.
-    pub fn find_at(&self, haystack: &[u8], start: usize) -> Option<Range<usize>> {
-        self.0.find(Input::new(haystack).range(start..)).map(|found| found.range())
-    }
-
-    /// Like `find_at`, in a haystack that is not complete yet. At the end of the input, use `find_at`.
-    pub fn find_streaming(&self, haystack: &[u8], start: usize) -> Streamed {
-        let settled = self.find_at(haystack, start).filter(|found| found.end < haystack.len());
-        settled.map_or(Streamed::NeedMore { from: start }, Streamed::Found)
-    }
+/// Checks a literal's syntax, and gives its warnings.
+pub fn check(pattern: &[u8], settings: &Settings) -> Result<Vec<String>> {
+    let mut warnings = Vec::new();
+    parse::parse(pattern, settings, &mut warnings)?;
+    Ok(warnings)
 }
 
 /// The regex for a pattern, from the runtime's cache. A new pattern may draw warnings.
-pub fn compile(_runtime: &mut Runtime, pattern: &[u8], ignore_case: bool) -> Result<Regex> {
-    Regex::new(pattern, ignore_case)
+pub fn compile(runtime: &mut Runtime, pattern: &[u8], ignore_case: bool) -> Result<Regex> {
+    let mut warnings = Vec::new();
+    let regex = runtime.regexes.compile(pattern, ignore_case, &runtime.settings, &mut warnings);
+    warnings.into_iter().for_each(|warning| runtime.warn(warning));
+    regex
 }
 
 /// The regex that an operand names, under the current `IGNORECASE`.
-pub fn named(runtime: &mut Runtime, regex: i64) -> Regex {
-    Regex::new(&runtime.tables.regexes[regex as usize].0, false).expect("literals are checked before the run")
+#[inline]
+pub fn named(runtime: &Runtime, regex: i64) -> Regex {
+    lent(runtime, regex).clone()
 }
 
-/// Checks a literal's syntax, and gives its warnings.
-pub fn check(pattern: &[u8], _settings: &Settings) -> Result<Vec<String>> {
-    Regex::new(pattern, false).map(|_| Vec::new())
+#[inline]
+pub(crate) fn lent(runtime: &Runtime, regex: i64) -> &Regex {
+    runtime.regexes.get(regex, runtime.variables.ignore_case, &runtime.tables, &runtime.settings)
+}
+
+#[inline]
+pub fn regex_of(runtime: &mut Runtime, pattern: &Value) -> Result<i64> {
+    if !runtime.regexes.is_named(pattern) {
+        name(runtime, pattern)?;
+    }
+    Ok(runtime.regexes.computed_number())
+}
+
+fn name(runtime: &mut Runtime, pattern: &Value) -> Result<()> {
+    let mut warnings = Vec::new();
+    let named = runtime.regexes.name(pattern, &runtime.settings, &mut warnings);
+    warnings.into_iter().for_each(|warning| runtime.warn(warning));
+    named
+}
+
+#[inline]
+pub fn matches(runtime: &mut Runtime, regex: i64, text: &Value) -> bool {
+    lent(runtime, regex).is_match(text.bytes())
+}
+
+#[inline]
+pub fn record_matches(runtime: &mut Runtime, regex: i64) -> Result<bool> {
+    let regex = named(runtime, regex);
+    Ok(regex.is_match(crate::record::text(runtime)?))
 }

@@ -100,9 +100,18 @@ fn is_continuation(byte: u8) -> bool {
 /// Unlike the standard function, this has no loop over single bytes, whose exit is hard to predict.
 #[inline]
 pub fn is_ascii(bytes: &[u8]) -> bool {
-    if let Some(last) = bytes.last_chunk::<8>() {
-        let words = bytes.as_chunks::<8>().0.iter().map(|word| u64::from_ne_bytes(*word));
-        words.fold(u64::from_ne_bytes(*last), |all, word| all | word) & 0x8080_8080_8080_8080 == 0
+    if let Some(last @ ..=48) = bytes.len().checked_sub(16) {
+        let word = |at: usize| u128::from_ne_bytes(*super::lanes::load(bytes, at.min(last)));
+        (word(0) | word(16) | word(32) | word(48)) & super::TOP_BITS == 0
+    } else if let Some(last) = bytes.last_chunk::<64>() {
+        bytes
+            .as_chunks::<64>()
+            .0
+            .iter()
+            .chain([last])
+            .all(|block| block.iter().fold(0, |all, byte| all | byte) < 0x80)
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        (u64::from_ne_bytes(*first) | u64::from_ne_bytes(*last)) & 0x8080_8080_8080_8080 == 0
     } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
         (u32::from_ne_bytes(*first) | u32::from_ne_bytes(*last)) & 0x8080_8080 == 0
     } else {

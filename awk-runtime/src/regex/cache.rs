@@ -1,0 +1,136 @@
+//! The regexes of one runtime: the program's literals, compiled on first use, and the computed ones of late.
+
+use std::cell::OnceCell;
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
+use super::compiled::Regex;
+use super::parse::parse;
+use crate::error::Result;
+use crate::host::Tables;
+use crate::settings::Settings;
+use crate::value::Value;
+
+/// When the cache holds this many computed regexes, or this many bytes of their patterns, half are dropped.
+const MAX_CACHED: usize = 4096;
+const MAX_CACHED_BYTES: usize = 1 << 20;
+
+/// A regex under either value of `IGNORECASE`.
+struct Cased {
+    exact: Regex,
+    folded: OnceCell<Regex>,
+}
+
+impl Cased {
+    fn new(pattern: &[u8], settings: &Settings, warnings: &mut Vec<String>) -> Result<Self> {
+        Ok(Self { exact: Regex::new(parse(pattern, settings, warnings)?), folded: OnceCell::new() })
+    }
+
+    #[inline]
+    fn get(&self, ignore_case: bool) -> &Regex {
+        if ignore_case { self.folded.get_or_init(|| self.exact.ignoring_case()) } else { &self.exact }
+    }
+}
+
+pub struct Regexes {
+    literals: Box<[OnceCell<Cased>]>,
+    /// The computed regex that was named last, with its pattern. Its number follows the literals'.
+    named: Option<(Value, Rc<Cased>)>,
+    cached: HashMap<Box<[u8]>, Rc<Cased>, foldhash::fast::RandomState>,
+    cached_bytes: usize,
+    /// Each warning is given once, however many patterns draw it.
+    warned: HashSet<String, foldhash::fast::FixedState>,
+}
+
+impl Regexes {
+    pub fn new(tables: &Tables) -> Self {
+        Self {
+            literals: tables.regexes.iter().map(|_| OnceCell::new()).collect(),
+            named: None,
+            cached: HashMap::default(),
+            cached_bytes: 0,
+            warned: HashSet::default(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, number: i64, ignore_case: bool, tables: &Tables, settings: &Settings) -> &Regex {
+        let cased = match self.literals.get(number as usize) {
+            Some(literal) => literal.get_or_init(|| {
+                let compiled = Cased::new(&tables.regexes[number as usize].0, settings, &mut Vec::new());
+                compiled.expect("literals are checked before the run")
+            }),
+            None => &self.named.as_ref().expect("a computed regex is named before its use").1,
+        };
+        cased.get(ignore_case)
+    }
+
+    #[inline]
+    pub(super) fn computed_number(&self) -> i64 {
+        self.literals.len() as i64
+    }
+
+    #[inline]
+    pub(super) fn is_named(&self, pattern: &Value) -> bool {
+        // Holding the pattern keeps its buffer from being reused, so equal words mean equal text.
+        self.named.as_ref().is_some_and(|(named, _)| named.raw() == pattern.raw())
+    }
+
+    pub(super) fn name(
+        &mut self,
+        pattern: &Value,
+        settings: &Settings,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        if self.named.as_ref().is_none_or(|(named, _)| named.bytes() != pattern.bytes()) {
+            let cased = self.look_up(pattern.bytes(), settings, warnings)?;
+            self.named = Some((pattern.clone(), cased));
+        }
+        Ok(())
+    }
+
+    pub(super) fn compile(
+        &mut self,
+        pattern: &[u8],
+        ignore_case: bool,
+        settings: &Settings,
+        warnings: &mut Vec<String>,
+    ) -> Result<Regex> {
+        Ok(self.look_up(pattern, settings, warnings)?.get(ignore_case).clone())
+    }
+
+    #[inline]
+    fn look_up(
+        &mut self,
+        pattern: &[u8],
+        settings: &Settings,
+        warnings: &mut Vec<String>,
+    ) -> Result<Rc<Cased>> {
+        match self.cached.get(pattern) {
+            Some(cased) => Ok(cased.clone()),
+            None => self.insert(pattern, settings, warnings),
+        }
+    }
+
+    #[cold]
+    fn insert(
+        &mut self,
+        pattern: &[u8],
+        settings: &Settings,
+        warnings: &mut Vec<String>,
+    ) -> Result<Rc<Cased>> {
+        let cased = Rc::new(Cased::new(pattern, settings, warnings)?);
+        warnings.retain(|warning| self.warned.insert(warning.clone()));
+        if self.cached.len() >= MAX_CACHED || self.cached_bytes > MAX_CACHED_BYTES && self.cached.len() > 8 {
+            // An arbitrary half, not the oldest: a loop over a few too many patterns then still finds most.
+            let mut keeps = [false, true].into_iter().cycle();
+            self.cached.retain(|_, _| keeps.next() == Some(true));
+            self.cached_bytes = self.cached.keys().map(|pattern| pattern.len()).sum();
+        }
+        self.cached_bytes += pattern.len();
+        self.cached.insert(pattern.into(), cased.clone());
+        Ok(cased)
+    }
+}

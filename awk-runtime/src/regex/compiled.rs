@@ -1,0 +1,130 @@
+//! A regex that is ready to search. Making one is cheap: automata and filters are built when they are needed.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use memchr::memmem::Finder;
+
+use super::automaton::Automaton;
+use super::byte_set::ByteSet;
+use super::chain::Chain;
+use super::filter::Filter;
+use super::search::{Search, Streamed};
+use super::tree::{Node, Tree};
+use crate::text::characters;
+
+/// A compiled regex. Clones share it.
+#[derive(Clone)]
+pub struct Regex(pub(super) Rc<Compiled>);
+
+pub(super) struct Compiled {
+    pub tree: Tree,
+    pub starts: Starts,
+    /// The length of every match, if each place that `starts` gives is one.
+    pub fixed_length: Option<usize>,
+    pub chain: Option<Chain>,
+    pub filter: Filter,
+    pub automaton: RefCell<Option<Box<Automaton>>>,
+}
+
+/// Where a match can start.
+pub(super) enum Starts {
+    Anywhere,
+    AtZero,
+    AtByte(Box<ByteSet>),
+    AtLiteral(Box<Finder<'static>>),
+}
+
+impl Starts {
+    fn new(tree: &Tree, chain: Option<&Chain>) -> Self {
+        match (chain.and_then(Chain::prefix), tree.root.first_bytes(tree.utf8)) {
+            _ if tree.root.is_anchored() => Self::AtZero,
+            (Some(prefix @ [_, _, ..]), _) => Self::AtLiteral(Box::new(Finder::new(prefix).into_owned())),
+            (_, (bytes, false)) => Self::AtByte(Box::new(ByteSet::new(bytes))),
+            (_, (_, true)) => Self::Anywhere,
+        }
+    }
+
+    /// The first such place from `at` on. `at` may be one past the end.
+    #[inline(always)]
+    pub fn next(&self, haystack: &[u8], at: usize) -> Option<usize> {
+        let rest = haystack.get(at..)?;
+        match self {
+            Self::Anywhere => Some(at),
+            Self::AtZero => (at == 0).then_some(0),
+            Self::AtByte(bytes) => bytes.find(haystack, at),
+            Self::AtLiteral(literal) => literal.find(rest).map(|found| at + found),
+        }
+    }
+
+    /// How many bytes at the end of a haystack may be the beginning of a place that `next` did not give.
+    pub fn lookahead(&self) -> usize {
+        match self {
+            Self::AtLiteral(literal) => literal.needle().len() - 1,
+            _ => 0,
+        }
+    }
+}
+
+impl Regex {
+    pub(super) fn new(tree: Tree) -> Self {
+        let chain = Chain::new(&tree);
+        let starts = Starts::new(&tree, chain.as_ref());
+        let fixed_length = match &tree.root {
+            Node::Literal(bytes) => Some(bytes.len()).filter(|&length| length == starts.lookahead() + 1),
+            Node::Class(class) if !(tree.utf8 && class.is_wide()) => Some(1),
+            _ => None,
+        };
+        let filter = Filter::new(matches!(starts, Starts::Anywhere | Starts::AtByte(_)));
+        Self(Rc::new(Compiled { tree, starts, fixed_length, chain, filter, automaton: RefCell::new(None) }))
+    }
+
+    pub(super) fn ignoring_case(&self) -> Self {
+        let tree = &self.0.tree;
+        Self::new(Tree { root: tree.root.ignoring_case(tree.utf8), ..*tree })
+    }
+
+    /// The number of parenthesised groups.
+    #[inline]
+    pub fn groups(&self) -> usize {
+        self.0.tree.groups
+    }
+
+    #[inline]
+    pub fn is_match(&self, haystack: &[u8]) -> bool {
+        let mut search = self.search(haystack);
+        search.any_match = true;
+        search.find_at(0).is_some()
+    }
+
+    /// The leftmost-longest match at or after `start`. `^` matches only at 0, and `$` only at the end.
+    #[inline]
+    pub fn find_at(&self, haystack: &[u8], start: usize) -> Option<Range<usize>> {
+        if start > haystack.len() {
+            return None;
+        }
+        Search::new(&self.0, haystack, start).find_at(start)
+    }
+
+    /// Prepares to find one match after another, in linear time over them all.
+    #[inline]
+    pub fn search<'a>(&'a self, haystack: &'a [u8]) -> Search<'a> {
+        Search::new(&self.0, haystack, 0)
+    }
+
+    /// Like `find_at`, in a haystack that is not complete yet. At the end of the input, use `find_at`.
+    pub fn find_streaming(&self, haystack: &[u8], start: usize) -> Streamed {
+        let whole = if self.0.tree.utf8 { characters::without_unfinished(haystack) } else { haystack };
+        if start > whole.len() {
+            return Streamed::NeedMore { from: start };
+        }
+        Search::new(&self.0, whole, start).find_streaming()
+    }
+}
+
+impl std::fmt::Debug for Regex {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.tree.root.fmt(f)
+    }
+}

@@ -1,0 +1,126 @@
+//! Literals of which every match holds one. Text without them is refused at the speed of `memmem`.
+
+use std::cell::{Cell, OnceCell};
+
+use memchr::memmem::Finder;
+use regex_automata::util::prefilter::Prefilter;
+use regex_automata::{MatchKind, Span};
+use regex_syntax::hir::literal::Extractor;
+use regex_syntax::hir::{Hir, HirKind};
+
+use super::tree::{Detail, Tree};
+
+/// The bytes that a regex searches before its literals are worked out, and again after they prove useless.
+const PAUSE: isize = 64 << 10;
+/// How many more haystacks may hold a literal than lack one, before the filter pauses.
+const PATIENCE: isize = 64;
+/// Below this, the search itself is as quick.
+const SHORTEST_HAYSTACK: usize = 24;
+/// A vector search for more literals than this is no quicker than an automaton.
+const MAX_LITERALS: usize = 64;
+/// How many places in a regex are considered.
+const MAX_PLACES: usize = 24;
+
+pub(super) struct Filter {
+    is_wanted: bool,
+    /// Above zero, the filter is on. Otherwise this counts the bytes until it is.
+    credit: Cell<isize>,
+    required: OnceCell<Option<Box<Required>>>,
+}
+
+pub(super) struct Required {
+    searcher: Searcher,
+    /// Whether each match starts with its literal.
+    is_prefix: bool,
+}
+
+enum Searcher {
+    One(Box<Finder<'static>>),
+    Several(Prefilter),
+}
+
+impl Filter {
+    pub fn new(is_wanted: bool) -> Self {
+        Self { is_wanted, credit: Cell::new(-PAUSE), required: OnceCell::new() }
+    }
+
+    /// A place from `at` on before which no match starts, or nothing if there is no match.
+    #[inline]
+    pub fn skip(&self, tree: &Tree, haystack: &[u8], at: usize) -> Option<usize> {
+        if !self.is_wanted || haystack.len() - at < SHORTEST_HAYSTACK {
+            return Some(at);
+        }
+        let credit = self.credit.get();
+        if credit <= 0 {
+            let credit = credit + (haystack.len() - at) as isize;
+            self.credit.set(if credit > 0 { PATIENCE } else { credit });
+            return Some(at);
+        }
+        let Some(required) = self.required(tree) else { return Some(at) };
+        let Some(found) = required.find(haystack, at) else {
+            self.credit.set(PATIENCE.min(credit + 2));
+            return None;
+        };
+        if required.is_prefix && found > at + SHORTEST_HAYSTACK {
+            return Some(found);
+        }
+        self.credit.set(if credit > 1 { credit - 1 } else { -PAUSE });
+        Some(at)
+    }
+
+    #[inline]
+    pub fn required(&self, tree: &Tree) -> Option<&Required> {
+        self.required.get_or_init(|| Required::new(tree).map(Box::new)).as_deref()
+    }
+}
+
+impl Required {
+    #[cold]
+    fn new(tree: &Tree) -> Option<Self> {
+        let hir = tree.to_hir(Detail { wide: true, groups: false });
+        let pieces =
+            if let HirKind::Concat(pieces) = hir.kind() { pieces } else { std::slice::from_ref(&hir) };
+        let choices = (0..pieces.len().min(MAX_PLACES)).filter_map(|place| {
+            let tail = pieces[place..].iter().take(MAX_PLACES).cloned().collect();
+            Some((place, prefixes(&Hir::concat(tail))?))
+        });
+        // Longer literals are rarer, and a single one is found faster than several.
+        let (place, literals) = choices.rev().max_by_key(|(_, literals)| {
+            let shortest = literals.iter().map(Vec::len).min().unwrap_or(0);
+            if literals.len() == 1 { 2 * shortest.min(8) + 1 } else { 2 * shortest.min(4) - 2 }
+        })?;
+        let searcher = match &literals[..] {
+            [only] => Searcher::One(Box::new(Finder::new(only).into_owned())),
+            _ => Searcher::Several(
+                Prefilter::new(MatchKind::LeftmostFirst, &literals).filter(Prefilter::is_fast)?,
+            ),
+        };
+        Some(Self { searcher, is_prefix: place == 0 })
+    }
+
+    /// Where the first of the literals from `at` on starts.
+    #[inline]
+    pub fn find(&self, haystack: &[u8], at: usize) -> Option<usize> {
+        match &self.searcher {
+            Searcher::One(literal) => literal.find(&haystack[at..]).map(|found| at + found),
+            Searcher::Several(literals) => {
+                literals.find(haystack, Span { start: at, end: haystack.len() }).map(|found| found.start)
+            }
+        }
+    }
+}
+
+/// A few literals, none of them empty, with one of which every match starts.
+fn prefixes(hir: &Hir) -> Option<Vec<Vec<u8>>> {
+    let mut prefixes = Extractor::new().limit_total(MAX_LITERALS).extract(hir);
+    let shortest = prefixes.min_literal_len()?;
+    if let Some(common) =
+        prefixes.longest_common_prefix().filter(|common| common.len() >= shortest.clamp(1, 3))
+    {
+        return Some(vec![common.to_vec()]);
+    }
+    prefixes.sort();
+    prefixes.dedup();
+    let literals = prefixes.literals().filter(|literals| shortest >= 2 && literals.len() <= MAX_LITERALS)?;
+    Some(literals.iter().map(|literal| literal.as_bytes().to_vec()).collect())
+}
