@@ -237,7 +237,7 @@ macro_rules! with_operations {
                 Chr(Num) -> Str [] = extension::chr;
                 ReadFile(Str) -> Str [WORLD, FAILS] = extension::readfile;
                 TimeOfDay() -> Num [WORLD] = extension::gettimeofday;
-                Sleep(Num) -> Num [WORLD] = extension::sleep;
+                Sleep(Num) -> Num [WORLD, FAILS] = extension::sleep;
                 Strptime(Str, Str) -> Num [READS_ARRAYS] = extension::strptime;
                 /// The file and the suffix for its backup.
                 InplaceBegin(Str, Str) -> Num [WORLD, FAILS, WARNS] = stream::inplace_begin;

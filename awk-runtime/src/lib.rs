@@ -13,6 +13,8 @@ pub mod convert;
 
 pub mod error;
 
+pub mod extension;
+
 pub mod host;
 
 pub mod input;
@@ -35,9 +37,15 @@ mod runtime;
 
 pub mod settings;
 
+pub mod sort;
+
 pub mod stream;
 
 pub mod text;
+
+pub mod time;
+
+pub mod translate;
 
 pub mod value;
 

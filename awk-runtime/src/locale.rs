@@ -5,6 +5,8 @@ use std::cmp::Ordering;
 use std::ffi::{CStr, CString};
 use std::sync::LazyLock;
 
+use smallvec::SmallVec;
+
 /// How the locale writes numbers.
 pub(crate) struct Punctuation {
     pub point: u8,
@@ -27,6 +29,8 @@ pub(crate) static PUNCTUATION: LazyLock<Punctuation> = LazyLock::new(|| {
 });
 
 static COLLATION: LazyLock<Locale> = LazyLock::new(|| Locale::new(libc::LC_COLLATE_MASK));
+static CALENDAR: LazyLock<Locale> = LazyLock::new(|| Locale::new(libc::LC_TIME_MASK | libc::LC_CTYPE_MASK));
+static MESSAGES: LazyLock<Locale> = LazyLock::new(|| Locale::new(libc::LC_MESSAGES_MASK));
 
 /// Some categories of the environment's locale. It is null, which changes nothing, if that is not installed.
 struct Locale(libc::locale_t);
@@ -64,4 +68,48 @@ pub(crate) fn collate(left: &[u8], right: &[u8]) -> Ordering {
         let difference = stretches(left).zip(stretches(right)).map(order).find(|order| order.is_ne());
         difference.unwrap_or_else(|| stretches(left).count().cmp(&stretches(right).count()))
     })
+}
+
+/// Whether the locale that the environment names for messages is installed.
+pub(crate) fn has_messages() -> bool {
+    !MESSAGES.0.is_null()
+}
+
+pub(crate) type BrokenTime = libc::tm;
+
+pub(crate) fn blank_time() -> BrokenTime {
+    // SAFETY: all its fields are integers, but for a pointer that may be null.
+    unsafe { std::mem::zeroed() }
+}
+
+/// The most text that one directive of `strftime` may give. A wider one gives none.
+const LONGEST_DIRECTIVE: usize = 4096;
+
+/// Appends what C's `strftime` makes of one directive.
+pub(crate) fn write_time(out: &mut Vec<u8>, directive: &[u8], time: &BrokenTime, zone: &str) {
+    let (directive, zone) = (terminated(directive), terminated(zone.as_bytes()));
+    let time = BrokenTime { tm_zone: zone.as_ptr() as _, ..*time };
+    out.reserve(LONGEST_DIRECTIVE);
+    // SAFETY: both texts end in NUL, the room is reserved, and the result counts the bytes that were written.
+    CALENDAR.apply(|| unsafe {
+        let end = out.as_mut_ptr().add(out.len()).cast();
+        let written = libc::strftime(end, LONGEST_DIRECTIVE, directive.as_ptr().cast(), &time);
+        out.set_len(out.len() + written);
+    });
+}
+
+/// C's `strptime`.
+pub(crate) fn parse_time(text: &[u8], format: &[u8]) -> Option<BrokenTime> {
+    let (text, format) = (terminated(text), terminated(format));
+    let mut time = BrokenTime { tm_isdst: -1, ..blank_time() };
+    // SAFETY: both texts end in NUL.
+    let end =
+        CALENDAR.apply(|| unsafe { libc::strptime(text.as_ptr().cast(), format.as_ptr().cast(), &mut time) });
+    (!end.is_null()).then_some(time)
+}
+
+fn terminated(text: &[u8]) -> SmallVec<[u8; 32]> {
+    let mut copy = SmallVec::from_slice(text);
+    copy.push(0);
+    copy
 }

@@ -7,8 +7,11 @@ use crate::printf::Formats;
 use crate::random::Generator;
 use crate::regex::Regexes;
 use crate::settings::{Lint, Settings};
+use crate::sort::Sort;
 use crate::stream::Streams;
 use crate::text::Workspace;
+use crate::time::Clock;
+use crate::translate::Domains;
 use crate::variables::Variables;
 
 pub struct Runtime {
@@ -26,6 +29,10 @@ pub struct Runtime {
     pub(crate) regexes: Regexes,
     pub(crate) text: Workspace,
     pub(crate) random: Generator,
+    /// The sorts under way, innermost last.
+    pub(crate) sorts: Vec<Sort>,
+    pub(crate) clock: Clock,
+    pub(crate) domains: Domains,
     warn: Box<dyn FnMut(Report) + Send>,
 }
 
@@ -39,6 +46,9 @@ impl Runtime {
             regexes: Regexes::new(&tables),
             text: Workspace::default(),
             random: Generator::default(),
+            sorts: Vec::new(),
+            clock: Clock::default(),
+            domains: Domains::default(),
             site: 0,
             tally: 0,
             exit_status: 0,

@@ -80,6 +80,11 @@ impl Variables {
         self.procinfo.set_named(b"errno", Value::number(0.0));
     }
 
+    /// `ENVIRON`, if the program mentions it, and so may change it.
+    pub fn environ(&self) -> Option<&Array> {
+        self.environ.as_ref()
+    }
+
     /// A variable of the environment, as the program has left it.
     pub fn environment(&self, name: &[u8]) -> Option<Vec<u8>> {
         match &self.environ {
