@@ -204,6 +204,10 @@ macro_rules! with_operations {
                 OpenOutput(Imm, Str) -> Int [WORLD, FAILS, WARNS] = stream::open_output;
                 /// No values print the record.
                 Print(Int, Rest) -> Nothing [OUTPUT, READS_RECORD, READS_SETTINGS, FAILS] = stream::print;
+                /// Under `--ocsv`, what `Print` is given for an argument: its text, in quotes if it needs them.
+                CsvCell(Any) -> Text [READS_SETTINGS] = stream::csv_cell;
+                /// Under `--ocsv`, what `Print` is given for `$0` or for no argument: the fields as cells.
+                CsvRecord() -> Field [READS_RECORD, READS_SETTINGS, FAILS] = record::as_csv;
                 Printf(Int, Int, Rest) -> Nothing [OUTPUT, READS_SETTINGS, FAILS, WARNS] = printf::printf;
                 /// `getline` from a [`Redirect`](crate::Redirect) `imm`, giving the text to `Line`.
                 Getline(Imm, Str) -> Int [WORLD, FAILS, WARNS] = stream::getline;

@@ -11,6 +11,8 @@ pub mod compare;
 
 pub mod convert;
 
+pub mod control;
+
 pub mod error;
 
 pub mod extension;

@@ -2,17 +2,18 @@
 
 use crate::error::{Fatal, Report, Result, Site};
 use crate::host::{Host, Tables};
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::printf::Formats;
 use crate::random::Generator;
 use crate::regex::Regexes;
 use crate::settings::{Lint, Settings};
 use crate::sort::Sort;
-use crate::stream::Streams;
+use crate::stream::{self, Streams};
 use crate::text::Workspace;
 use crate::time::Clock;
 use crate::translate::Domains;
-use crate::variables::Variables;
+use crate::value::Value;
+use crate::variables::{self, Variables};
 
 pub struct Runtime {
     /// The operation under way. The engines set this before any that fails or warns.
@@ -38,9 +39,9 @@ pub struct Runtime {
 
 impl Runtime {
     pub fn new(settings: Settings, tables: Tables, host: Host) -> Result<Self> {
-        Ok(Self {
-            variables: Variables::new(&tables),
-            streams: Streams::new(host.input, host.output),
+        let mut runtime = Self {
+            variables: Variables::new(&tables, &settings),
+            streams: Streams::new(&settings, host.input, host.output),
             input: Input::new(),
             formats: Formats::default(),
             regexes: Regexes::new(&tables),
@@ -55,7 +56,9 @@ impl Runtime {
             settings,
             tables,
             warn: host.warn,
-        })
+        };
+        variables::fill(&mut runtime, &host.arguments, &host.command_line)?;
+        Ok(runtime)
     }
 
     /// A runtime with no program and no operands, for unit tests.
@@ -66,8 +69,35 @@ impl Runtime {
         Self::new(settings, Tables::default(), host).unwrap()
     }
 
-    /// Fills in the places that a report does not name yet.
+    /// Carries out `-v name=text` or such an operand. The text may hold escapes, or be a regex as `@/.../`.
+    pub fn assign(&mut self, name: &str, text: &[u8]) -> Result<()> {
+        variables::assign(self, name, text)
+    }
+
+    /// Gives a scalar to a global, which the program need not mention.
+    pub fn set(&mut self, name: &str, value: &Value) -> Result<()> {
+        variables::store_named(self, name, value)
+    }
+
+    /// The value of a global, which may be an array.
+    pub fn get(&mut self, name: &str) -> Option<Value> {
+        variables::load_named(self, name).ok()?
+    }
+
+    /// Writes what is still buffered, closes every stream and waits for the commands. It is due after an
+    /// error too.
+    pub fn finish(&mut self) -> Result<()> {
+        self.site = 0;
+        stream::close_all(self)
+    }
+
+    /// Readies a report to be shown: fills in the places that it does not name yet, and lets the output that
+    /// came before it go first.
     pub fn locate(&mut self, report: &mut Report) {
+        self.streams.make_way_for_message();
+        if report.input.is_none() {
+            report.input = input::place(self);
+        }
         if report.site == 0 {
             report.site = self.site;
         }

@@ -1,46 +1,81 @@
 //! Standard output, and the files, commands and sockets that a program opens by name.
+//!
+//! A *redirection* is what a name stands for until it is closed. One that can be written has an *output*: a
+//! buffer with a number, which is all that `print` and `printf` know of it. A buffer drains into a *sink*.
 
+mod close;
+mod command;
+mod descriptor;
+mod getline;
+mod inplace;
+mod open;
+mod output;
+mod print;
+mod redirection;
+mod sink;
+mod socket;
 mod standard_input;
+mod write;
 
 use std::io::{Read, Write};
 
+pub(crate) use self::close::close_all;
+pub use self::close::{close, flush};
+pub use self::command::system;
+pub use self::descriptor::wait_for_input;
+pub use self::getline::{getline, read_timeout, retries};
+pub use self::inplace::{inplace_begin, inplace_end};
+pub use self::open::open_output;
+use self::output::Outputs;
+pub use self::print::{csv_cell, print};
+use self::redirection::Redirections;
 pub use self::standard_input::{StandIn, StandardInput};
-use crate::error::{Fatal, Result, describe};
-use crate::runtime::Runtime;
+pub use self::write::{before_waiting, write_block, written};
+use crate::settings::{OutputFormat, Settings};
 
-const STANDARD_BUFFER: usize = 64 << 10;
+/// The number of standard output.
+pub const STANDARD_OUTPUT: i64 = output::STANDARD as i64;
 
 pub struct Streams {
     pub standard_input: StandardInput,
-    bytes: Vec<u8>,
-    output: Box<dyn Write + Send>,
+    outputs: Outputs,
+    redirections: Redirections,
+    edit: Option<inplace::Edit>,
+    /// Where [`csv_cell`] works.
+    cell: Vec<u8>,
 }
 
 impl Streams {
-    pub(crate) fn new(input: Option<Box<dyn Read + Send>>, output: Option<Box<dyn Write + Send>>) -> Self {
+    pub(crate) fn new(
+        settings: &Settings,
+        input: Option<Box<dyn Read + Send>>,
+        output: Option<Box<dyn Write + Send>>,
+    ) -> Self {
         Self {
             standard_input: StandardInput::new(input),
-            bytes: Vec::new(),
-            output: output.unwrap_or_else(|| Box::new(std::io::stdout())),
+            outputs: Outputs::new(output, settings.data.output == OutputFormat::Excel),
+            redirections: Redirections::default(),
+            edit: None,
+            cell: Vec::new(),
         }
     }
 
     /// What is waiting to go to a stream. Append to it, and then call [`written`].
     #[inline]
-    pub fn buffer(&mut self, _stream: i64) -> &mut Vec<u8> {
-        &mut self.bytes
+    pub fn buffer(&mut self, stream: i64) -> &mut Vec<u8> {
+        &mut self.outputs[stream as usize].buffer
     }
-}
 
-/// Ends a `print` or `printf`, passing the stream's buffer on if it is due.
-#[inline]
-pub fn written(runtime: &mut Runtime, _stream: i64) -> Result<()> {
-    if runtime.streams.bytes.len() < STANDARD_BUFFER { Ok(()) } else { before_waiting(runtime) }
-}
+    /// Keeps all standard output in its [`buffer`](Self::buffer) from now on. A worker takes it from there
+    /// and gives it to [`write_block`] in its turn.
+    pub fn hold_standard_output(&mut self) {
+        self.outputs.hold_standard();
+    }
 
-/// Passes on the output that someone may be waiting for. It is due before a sleep, and before a read of
-/// anything but a regular file.
-pub fn before_waiting(runtime: &mut Runtime) -> Result<()> {
-    let Streams { bytes, output, .. } = &mut runtime.streams;
-    output.write_all(&std::mem::take(bytes)).map_err(|error| Fatal::new(describe(&error)))
+    /// Lets what was printed so far appear ahead of a diagnostic. What cannot be written stays in the buffer,
+    /// so the failure is reported by the next attempt.
+    pub(crate) fn make_way_for_message(&mut self) {
+        self.outputs.catch_up_pipes();
+        _ = self.outputs.drain(output::STANDARD);
+    }
 }

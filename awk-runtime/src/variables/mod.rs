@@ -1,15 +1,24 @@
 //! The program's globals, and the built-in variables among them.
 
+mod assignment;
+mod environment;
+mod escapes;
+mod names;
 mod special;
+mod symbols;
 
 use std::io;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
-pub use self::special::Special;
+pub use self::assignment::as_assignment;
+pub use self::special::{Special, load_special, store_special};
+pub(crate) use self::symbols::{load_named, store_named};
+pub use self::symbols::{load_symbol, store_symbol, symbols};
+pub(crate) use self::{assignment::assign, environment::fill};
 use crate::array::{Array, Shape};
 use crate::error::describe;
-use crate::host::{Storage, Tables};
+use crate::host::{GlobalName, Storage, Tables};
 use crate::number::NumberFormat;
+use crate::settings::Settings;
 use crate::value::Value;
 
 pub struct Variables {
@@ -20,10 +29,13 @@ pub struct Variables {
     pub ors: Value,
     pub subsep: Value,
     pub text_domain: Value,
+    /// `OFS` and `ORS`, when each is one byte.
+    pub output_separators: Option<[u8; 2]>,
     pub convfmt: NumberFormat,
     pub ofmt: NumberFormat,
     pub ignore_case: bool,
     pub argv: Array,
+    /// It is empty unless the program mentions it.
     pub procinfo: Array,
     /// `FIELDS`, if the program mentions it.
     pub fields: Option<Array>,
@@ -31,39 +43,43 @@ pub struct Variables {
     environ: Option<Array>,
     /// Each special as it was assigned.
     specials: [Value; Special::ALL.len()],
+    /// The special that each global is, if any.
+    special_at: Box<[Option<Special>]>,
+    symbols: symbols::Symbols,
 }
 
 impl Variables {
-    pub(crate) fn new(tables: &Tables) -> Self {
-        let fresh = |storage| match storage {
-            Storage::Scalar | Storage::Special => Value::UNSET,
-            Storage::Array => Array::new().into(),
-            Storage::Either => Array::with_shape(Shape::Undecided).into(),
-        };
+    /// Everything at its default. [`fill`] adds what comes from outside.
+    pub(crate) fn new(tables: &Tables, settings: &Settings) -> Self {
+        let special =
+            |global: &GlobalName| Special::named(&global.name).filter(|_| global.storage == Storage::Special);
         Self {
-            globals: tables.globals.iter().map(|global| fresh(global.storage)).collect(),
+            globals: tables.globals.iter().map(initial_value).collect(),
             ofs: Special::Ofs.initial(),
             ors: Special::Ors.initial(),
             subsep: Special::Subsep.initial(),
             text_domain: Special::TextDomain.initial(),
-            convfmt: NumberFormat::default(),
-            ofmt: NumberFormat::default(),
+            output_separators: Some(*b" \n"),
+            convfmt: NumberFormat::default().localised(settings),
+            ofmt: NumberFormat::default().localised(settings),
             ignore_case: false,
             argv: Array::new(),
             procinfo: Array::new(),
             fields: None,
             environ: None,
             specials: Special::ALL.map(Special::initial),
+            special_at: tables.globals.iter().map(special).collect(),
+            symbols: symbols::Symbols::default(),
         }
     }
 
-    /// What a special was last given. The input keeps `NR`, `FNR` and `NF` itself.
+    /// What a special was last given. The input keeps `NR`, `FNR`, `NF` and `RT` itself.
     #[inline]
     pub fn get(&self, special: Special) -> &Value {
         &self.specials[special as usize]
     }
 
-    /// Sets a special that only reports, such as `FILENAME`, `ARGIND` or `RT`.
+    /// Sets a special that only reports, such as `FILENAME` or `ARGIND`.
     #[inline]
     pub fn set(&mut self, special: Special, value: Value) {
         self.specials[special as usize] = value.into_owned();
@@ -85,11 +101,25 @@ impl Variables {
         self.environ.as_ref()
     }
 
-    /// A variable of the environment, as the program has left it.
-    pub fn environment(&self, name: &[u8]) -> Option<Vec<u8>> {
-        match &self.environ {
-            Some(environ) => environ.get_named(name).map(|value| value.bytes().to_vec()),
-            None => std::env::var_os(std::ffi::OsStr::from_bytes(name)).map(OsStringExt::into_vec),
+    /// `PROCINFO[name, option]`.
+    pub fn stream_option(&self, name: &[u8], option: &str) -> Option<Value> {
+        if self.procinfo.is_empty() {
+            return None;
         }
+        self.procinfo.get_named(&[name, self.subsep.bytes(), option.as_bytes()].concat())
+    }
+
+    /// Whether `PROCINFO` has an option for this stream or for all of them.
+    pub fn has_stream_option(&self, name: &[u8], option: &str) -> bool {
+        self.procinfo.get_named(option.as_bytes()).or_else(|| self.stream_option(name, option)).is_some()
+    }
+}
+
+fn initial_value(global: &GlobalName) -> Value {
+    match global.storage {
+        Storage::Scalar if matches!(global.name.as_str(), "RSTART" | "RLENGTH") => Value::number(0.0),
+        Storage::Scalar | Storage::Special => Value::UNSET,
+        Storage::Array => Array::new().into(),
+        Storage::Either => Array::with_shape(Shape::Undecided).into(),
     }
 }

@@ -1,6 +1,8 @@
 //! The built-in scalars that the runtime owns.
 
-use crate::value::Value;
+use crate::number::NumberFormat;
+use crate::settings::{Dialect, Lint};
+use crate::{Kind, Result, Runtime, Value, convert, input, record};
 
 macro_rules! specials {
     ($($variant:ident $name:literal = $initial:expr;)*) => {
@@ -52,4 +54,117 @@ specials! {
     Rt "RT" = Value::EMPTY;
     Subsep "SUBSEP" = Value::string(b"\x1c");
     TextDomain "TEXTDOMAIN" = Value::string(b"messages");
+}
+
+#[inline]
+pub fn load_special(runtime: &mut Runtime, global: u32) -> Result<Value> {
+    runtime.variables.special_at[global as usize].map_or(Ok(Value::UNSET), |special| load(runtime, special))
+}
+
+pub fn store_special(runtime: &mut Runtime, global: u32, value: &Value) -> Result<()> {
+    runtime.variables.special_at[global as usize].map_or(Ok(()), |special| store(runtime, special, value))
+}
+
+#[inline]
+pub(super) fn load(runtime: &mut Runtime, special: Special) -> Result<Value> {
+    Ok(match special {
+        Special::Nr => Value::number(input::record_number(runtime) as f64),
+        Special::Fnr => Value::number(input::file_record_number(runtime) as f64),
+        Special::Nf => Value::number(record::field_count(runtime)? as f64),
+        Special::Rt => input::terminator(runtime),
+        _ => runtime.variables.get(special).clone(),
+    })
+}
+
+pub(super) fn store(runtime: &mut Runtime, special: Special, value: &Value) -> Result<()> {
+    // The value may borrow from the record, which the assignment can change.
+    let value = if value.kind() == Kind::Untyped { Value::UNSET } else { value.clone() };
+    if matches!(special, Special::Ofs | Special::Convfmt) {
+        record::rebuild(runtime)?;
+    }
+    runtime.variables.set(special, value.clone());
+    match special {
+        Special::Nr => {
+            let number = counter(runtime, &value);
+            input::set_record_number(runtime, number);
+        }
+        Special::Fnr => {
+            let number = counter(runtime, &value);
+            input::set_file_record_number(runtime, number);
+        }
+        Special::Nf => {
+            let count = convert::to_number(runtime, &value);
+            record::set_field_count(runtime, count)?;
+        }
+        Special::Rt => input::set_terminator(runtime, value),
+        Special::Rs => record::set_record_separator(runtime, &value)?,
+        Special::Fs => split_by(runtime, b"FS", record::set_field_separator, &value)?,
+        Special::Fpat => split_by(runtime, b"FPAT", record::set_field_pattern, &value)?,
+        Special::Fieldwidths => split_by(runtime, b"FIELDWIDTHS", record::set_field_widths, &value)?,
+        Special::Ofs => runtime.variables.ofs = string(runtime, &value),
+        Special::Ors => runtime.variables.ors = string(runtime, &value),
+        Special::Subsep => runtime.variables.subsep = string(runtime, &value),
+        Special::TextDomain => runtime.variables.text_domain = string(runtime, &value),
+        Special::Convfmt => runtime.variables.convfmt = number_format(runtime, &value),
+        Special::Ofmt => runtime.variables.ofmt = number_format(runtime, &value),
+        Special::IgnoreCase => set_ignore_case(runtime, &value)?,
+        Special::Lint => set_lint(runtime, &value),
+        Special::Argc | Special::Argind | Special::Errno | Special::Filename => {}
+        Special::Binmode | Special::Prec | Special::RoundMode => {}
+    }
+    if matches!(special, Special::Ofs | Special::Ors) {
+        let variables = &mut runtime.variables;
+        variables.output_separators = match (variables.ofs.bytes(), variables.ors.bytes()) {
+            (&[ofs], &[ors]) => Some([ofs, ors]),
+            _ => None,
+        };
+    }
+    Ok(())
+}
+
+/// A value for `NR` or `FNR`, which stay where a double holds every integer.
+fn counter(runtime: &mut Runtime, value: &Value) -> i64 {
+    const BOUND: i64 = 1 << f64::MANTISSA_DIGITS;
+    (convert::to_number(runtime, value) as i64).clamp(-BOUND, BOUND)
+}
+
+fn string(runtime: &mut Runtime, value: &Value) -> Value {
+    convert::to_text(runtime, value).with_kind(Kind::String)
+}
+
+fn number_format(runtime: &mut Runtime, value: &Value) -> NumberFormat {
+    NumberFormat::new(string(runtime, value).bytes()).localised(&runtime.settings)
+}
+
+/// Assigns one of the three ways to split a record, and names it in `PROCINFO["FS"]`.
+fn split_by(
+    runtime: &mut Runtime,
+    name: &[u8],
+    set: fn(&mut Runtime, &Value) -> Result<()>,
+    value: &Value,
+) -> Result<()> {
+    set(runtime, value)?;
+    if !runtime.variables.procinfo.is_empty() {
+        runtime.variables.procinfo.set_named(b"FS", Value::string(name));
+    }
+    Ok(())
+}
+
+fn set_ignore_case(runtime: &mut Runtime, value: &Value) -> Result<()> {
+    let ignore_case = convert::truth(runtime, value) && runtime.settings.dialect == Dialect::Gnu;
+    if std::mem::replace(&mut runtime.variables.ignore_case, ignore_case) == ignore_case {
+        return Ok(());
+    }
+    record::follow_ignore_case(runtime)
+}
+
+fn set_lint(runtime: &mut Runtime, value: &Value) {
+    let lint = match value.bytes() {
+        b"fatal" => Lint::Fatal,
+        _ if convert::truth(runtime, value) => Lint::Warn,
+        _ => Lint::Off,
+    };
+    if std::mem::replace(&mut runtime.settings.lint, lint) != Lint::Off && lint == Lint::Off {
+        runtime.warn("the assignment to `LINT` turns `--lint` off");
+    }
 }

@@ -1,0 +1,78 @@
+//! What streams need of file descriptors beyond the standard library.
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd, FromRawFd, IntoRawFd, RawFd};
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::{Errno, retry_on_intr};
+
+/// The descriptor that a name such as `/dev/stderr`, `/dev/fd/3` or `-` stands for. `dash` is that of `-`.
+pub(super) fn named(name: &[u8], dash: RawFd) -> Option<RawFd> {
+    match name {
+        b"-" => Some(dash),
+        b"/dev/stdin" => Some(0),
+        b"/dev/stdout" => Some(1),
+        b"/dev/stderr" => Some(2),
+        _ => str::from_utf8(name.strip_prefix(b"/dev/fd/")?).ok()?.parse().ok().filter(|&number| number >= 0),
+    }
+}
+
+/// A new descriptor for one that the process was started with, or nothing if that is not open.
+pub(super) fn inherited(number: RawFd) -> Option<io::Result<File>> {
+    // SAFETY: reading a descriptor's flags changes nothing, and merely fails for a number that is not open.
+    let flags = unsafe { libc::fcntl(number, libc::F_GETFD) };
+    // The process's own descriptors all close on exec, and an inherited one cannot have.
+    if flags < 0 || flags & libc::FD_CLOEXEC != 0 {
+        return None;
+    }
+    // SAFETY: duplicating leaves the original alone, and nothing else owns the duplicate.
+    Some(unsafe {
+        match libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3) {
+            ..0 => Err(io::Error::last_os_error()),
+            duplicate => Ok(File::from_raw_fd(duplicate)),
+        }
+    })
+}
+
+/// Closes a file and, unlike dropping it, reports a failure.
+pub(super) fn close(file: File) -> io::Result<()> {
+    // SAFETY: the file has given up the descriptor, so it is closed once.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+        return Ok(());
+    }
+    let error = io::Error::last_os_error();
+    if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) }
+}
+
+pub(super) fn are_exhausted(error: &io::Error) -> bool {
+    matches!(Errno::from_io_error(error), Some(Errno::MFILE | Errno::NFILE))
+}
+
+/// Returns when a read would not block, or fails as `READ_TIMEOUT` does.
+pub fn wait_for_input(source: impl AsFd, timeout: Duration) -> io::Result<()> {
+    let timeout = Timespec::try_from(timeout).ok();
+    match retry_on_intr(|| poll(&mut [PollFd::new(&source, PollFlags::IN)], timeout.as_ref()))? {
+        0 => Err(Errno::TIMEDOUT.into()),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn wait_for_room(descriptor: BorrowedFd) -> io::Result<()> {
+    retry_on_intr(|| poll(&mut [PollFd::new(&descriptor, PollFlags::OUT)], None))?;
+    Ok(())
+}
+
+/// Makes a command's standard input, which is a terminal, its controlling terminal.
+pub(super) fn give_terminal(command: &mut Command) {
+    let take_control = || {
+        rustix::process::setsid()?;
+        Ok(rustix::process::ioctl_tiocsctty(rustix::stdio::stdin())?)
+    };
+    // SAFETY: the closure makes two system calls, and neither allocates nor locks.
+    unsafe { command.pre_exec(take_control) };
+}

@@ -1,0 +1,175 @@
+//! `print`.
+#![allow(unsafe_code)]
+
+use super::write::{pass_on, written};
+use crate::array::integer_text;
+use crate::variables::Variables;
+use crate::{Kind, Result, Runtime, Value, number, record};
+
+/// Text is copied this many bytes at a time, so a copy may run this far past its end.
+const MOVE: usize = 16;
+
+#[inline]
+pub fn print(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<()> {
+    if values.is_empty() {
+        return print_record(runtime, stream);
+    }
+    print_values(runtime, stream, values)
+}
+
+fn print_record(runtime: &mut Runtime, stream: i64) -> Result<()> {
+    let record = record::field(runtime, 0)?;
+    print_values(runtime, stream, std::slice::from_ref(&record))
+}
+
+#[inline(always)]
+fn print_values(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<()> {
+    let output = &mut runtime.streams.outputs[stream as usize];
+    let rest = match runtime.variables.output_separators {
+        Some(separators) => append_plain(&mut output.buffer, values, separators),
+        None => values,
+    };
+    if !rest.is_empty() {
+        return print_any(runtime, stream, rest);
+    }
+    if output.buffer.len() < output.threshold { Ok(()) } else { pass_on(runtime, stream as usize) }
+}
+
+/// Appends values for as long as they are text or small integers and the buffer has room, and gives back the
+/// others. Each is followed by the separator, except that the last of all is followed by the terminator.
+#[inline(always)]
+fn append_plain<'a>(buffer: &mut Vec<u8>, mut values: &'a [Value], [ofs, ors]: [u8; 2]) -> &'a [Value] {
+    let (start, capacity, mut length) = (buffer.as_mut_ptr(), buffer.capacity(), buffer.len());
+    while let [value, rest @ ..] = values {
+        let digits;
+        let text = match value.as_number() {
+            Some(number) if value.is_number() => {
+                let Some(integer) = small_integer(number) else { break };
+                digits = std::mem::ManuallyDrop::new(integer_text(integer.into()));
+                &*digits
+            }
+            _ => value,
+        };
+        let size = text.bytes().len();
+        if capacity - length <= size + MOVE {
+            break;
+        }
+        // SAFETY: there is room for the text, a move past its end and the separator.
+        unsafe {
+            copy_text(text, start.add(length));
+            start.add(length + size).write(if rest.is_empty() { ors } else { ofs });
+        }
+        (length, values) = (length + size + 1, rest);
+    }
+    // SAFETY: the bytes up to `length` were just written, within the capacity.
+    unsafe { buffer.set_len(length) };
+    values
+}
+
+/// The number as an integer whose digits fit inside a value. Negative zero is not one.
+#[inline(always)]
+fn small_integer(number: f64) -> Option<u32> {
+    // Adding 2^52 leaves a whole number below it in the low bits of the sum.
+    let integer = (number + (1u64 << 52) as f64).to_bits() as u32;
+    (f64::from(integer).to_bits() == number.to_bits()).then_some(integer)
+}
+
+/// # Safety
+/// `text` is not a number or an array. Its length and [`MOVE`] more bytes can be written at `to`.
+#[inline(always)]
+unsafe fn copy_text(text: &Value, to: *mut u8) {
+    let bytes = text.bytes();
+    // SAFETY: inline text is the start of the value's two words. `MOVE` bytes can be read from the start of
+    // any other, and the later moves stay within the text. The caller vouches for the destination.
+    unsafe {
+        let copy_at = |at: usize| to.add(at).copy_from_nonoverlapping(bytes.as_ptr().add(at), MOVE);
+        if !text.is_far() {
+            to.cast::<[u64; 2]>().write_unaligned(text.raw());
+        } else if bytes.len() <= 2 * MOVE {
+            copy_at(0);
+            copy_at(bytes.len().saturating_sub(MOVE));
+        } else {
+            to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+        }
+    }
+}
+
+#[inline(never)]
+fn print_any(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<()> {
+    let (buffer, Variables { ofs, ors, ofmt, .. }) = (runtime.streams.buffer(stream), &runtime.variables);
+    for (place, value) in (1..).zip(values) {
+        match value.as_number() {
+            Some(number) if value.is_number() => number::write(buffer, number, ofmt),
+            _ => append_text(buffer, value),
+        }
+        append_text(buffer, if place == values.len() { ors } else { ofs });
+    }
+    written(runtime, stream)
+}
+
+#[inline(always)]
+fn append_text(buffer: &mut Vec<u8>, text: &Value) {
+    let size = text.bytes().len();
+    buffer.reserve(size + MOVE);
+    // SAFETY: the room was just reserved, and the copy fills the first `size` bytes of it.
+    unsafe {
+        copy_text(text, buffer.as_mut_ptr().add(buffer.len()));
+        buffer.set_len(buffer.len() + size);
+    }
+}
+
+/// An argument of `print` as `--ocsv` writes it.
+pub fn csv_cell(runtime: &mut Runtime, value: &Value) -> Value {
+    let mut cell = std::mem::take(&mut runtime.streams.cell);
+    cell.clear();
+    match value.as_number() {
+        Some(number) if value.is_number() => number::write(&mut cell, number, &runtime.variables.ofmt),
+        _ => {}
+    }
+    let digits = Value::string(&cell);
+    let text = if value.is_number() { &digits } else { value };
+    cell.clear();
+    record::write_csv_cell(&mut cell, text.bytes(), runtime.settings.data.output);
+    let result = match cell.len() == text.bytes().len() {
+        true => text.view(Kind::String, 0..cell.len()),
+        false => Value::string(&cell),
+    };
+    runtime.streams.cell = cell;
+    result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::Settings;
+    use crate::stream::STANDARD_OUTPUT;
+
+    /// Prints twice: the first finds no room in the buffer, so each path answers once.
+    fn printed(values: &[Value]) -> String {
+        let mut runtime = Runtime::for_test(Settings::default());
+        runtime.streams.hold_standard_output();
+        print(&mut runtime, STANDARD_OUTPUT, values).unwrap();
+        let first = std::mem::replace(runtime.streams.buffer(STANDARD_OUTPUT), Vec::with_capacity(1000));
+        print(&mut runtime, STANDARD_OUTPUT, values).unwrap();
+        assert_eq!(&first, runtime.streams.buffer(STANDARD_OUTPUT));
+        String::from_utf8(first).unwrap()
+    }
+
+    #[test]
+    fn text_of_every_length_is_copied_whole() {
+        let letters = "abcdefghijklmnopqrstuvwxyz".repeat(3);
+        for length in 0..letters.len() {
+            let text = &letters[..length];
+            // SAFETY: `letters` outlives the value, and is longer than 16 bytes.
+            let borrowed = unsafe { Value::borrowed(Kind::Input, letters.as_ptr(), length) };
+            assert_eq!(printed(&[borrowed, Value::string(text.as_bytes())]), format!("{text} {text}\n"));
+        }
+    }
+
+    #[test]
+    fn numbers_are_integers_or_follow_ofmt() {
+        let numbers = [0.0, 4294967295.0, 4294967296.0, 7.0, 0.5, -3.0, 1e-320].map(Value::number);
+        assert_eq!(printed(&numbers), "0 4294967295 4294967296 7 0.5 -3 9.99989e-321\n");
+        assert_eq!(printed(&[Value::UNSET, Value::boolean(true), Value::UNTYPED]), " 1 \n");
+    }
+}
