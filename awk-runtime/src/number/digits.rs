@@ -61,17 +61,19 @@ pub(crate) fn fixed(number: f64, decimals: usize) -> Option<Short> {
     Some(with_point(sixteen_digits(scaled), decimals, decimals, number.is_sign_negative()))
 }
 
-/// `%.Ng`, when it has no exponent.
+/// `%.Ng`.
 #[inline]
 pub(crate) fn general(number: f64, precision: usize) -> Option<Short> {
     let (scaled, exponent) = significant(number.abs(), precision)?;
-    let decimals = usize::try_from(precision as i32 - 1 - exponent).ok()?;
-    if exponent < -4 || decimals >= MOST_DIGITS || precision > MOST_DIGITS {
+    let is_scientific = !(-4..precision as i32).contains(&exponent);
+    let decimals = (precision as i32 - 1 - if is_scientific { 0 } else { exponent }) as usize;
+    if decimals >= MOST_DIGITS || precision > MOST_DIGITS {
         return None;
     }
     let digits = sixteen_digits(scaled);
     let shown = decimals.saturating_sub(digits.leading_zeros() as usize / 8);
-    Some(with_point(digits, decimals, shown, number.is_sign_negative()))
+    let short = with_point(digits, decimals, shown, number.is_sign_negative());
+    if is_scientific { with_exponent(short, exponent) } else { Some(short) }
 }
 
 /// A magnitude rounded to `count` digits: those digits as an integer, and the power of ten of the first.
@@ -80,13 +82,26 @@ pub(crate) fn significant(magnitude: f64, count: usize) -> Option<(u64, i32)> {
     if !(1..=15).contains(&count) {
         return None;
     }
+    if magnitude == 0.0 {
+        return Some((0, 0));
+    }
     // 1233 / 4096 is just under log10(2), so this is the exponent or one less.
     let guess = (((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
-    let (shift, bound) = (count as i32 - 1 - guess, POWERS_OF_TEN[count] as i64 as u64);
-    match scale(magnitude, shift) {
-        Some(scaled) if scaled < bound => Some((scaled, guess)),
-        _ => Some((scale(magnitude, shift - 1)?, guess + 1)),
+    let shift = count as i32 - 1 - guess;
+    let scaled = scale(magnitude, shift)?;
+    if (scaled as i64 as f64) < POWERS_OF_TEN[count] {
+        Some((scaled, guess))
+    } else {
+        Some((scale(magnitude, shift - 1)?, guess + 1))
     }
+}
+
+/// Appends an exponent of two digits.
+fn with_exponent(Short { bytes, length }: Short, exponent: i32) -> Option<Short> {
+    let (sign, size) = (if exponent < 0 { b'-' } else { b'+' }, exponent.unsigned_abs() as u8);
+    let suffix = u128::from(u32::from_le_bytes([b'e', sign, b'0' + size / 10, b'0' + size % 10]));
+    (length <= 12)
+        .then(|| Short { bytes: bytes & first_bytes(length) | suffix << (8 * length), length: length + 4 })
 }
 
 /// The integer nearest to `magnitude` times ten to the `shift`, with ties to even.

@@ -1,9 +1,9 @@
 //! A number as text, by `CONVFMT` or `OFMT`.
 
 use super::digits::{self, Short};
-use crate::printf::{Context, Format, Shortcut};
+use crate::printf::{self, Context, Format, Shortcut};
 use crate::settings::{Dialect, Settings};
-use crate::value::{INLINE_CAPACITY, Kind, Value};
+use crate::value::{INLINE_CAPACITY, Kind, MAX_TEXT_LENGTH, Value};
 
 /// A compiled `CONVFMT` or `OFMT`. The default is `%.6g`.
 #[derive(Clone, Debug)]
@@ -43,12 +43,7 @@ impl NumberFormat {
     #[inline(always)]
     pub(crate) fn short(&self, number: f64) -> Option<Short> {
         let whole = number as i64;
-        if whole as f64 == number { digits::integer(whole) } else { self.short_fraction(number) }
-    }
-
-    #[inline]
-    fn short_fraction(&self, number: f64) -> Option<Short> {
-        self.shortcut.apply(number)
+        if whole as f64 == number { digits::integer(whole) } else { self.shortcut.apply(number) }
     }
 
     #[inline(never)]
@@ -57,15 +52,14 @@ impl NumberFormat {
             out.push(if number.is_sign_negative() { b'-' } else { b'+' });
             return out.extend_from_slice(if number.is_nan() { b"nan" } else { b"inf" });
         }
-        // `%s` in this very format falls back on the default.
-        let context = Context::for_number(self.point, self.utf8);
         if number.fract() == 0.0 {
-            return crate::printf::write_whole(out, number);
+            return printf::write_whole(out, number);
         }
+        let context = Context::for_number(self.point, self.utf8);
         let written =
             self.format.as_ref().is_some_and(|f| f.write(out, &[Value::number(number)], &context).is_ok());
         if !written {
-            crate::printf::write_default(out, number, &context);
+            printf::write_default(out, number, &context);
         }
     }
 }
@@ -94,7 +88,7 @@ pub fn text(number: f64, format: &NumberFormat) -> Value {
 fn long_text(number: f64, format: &NumberFormat) -> Value {
     let mut text = Vec::with_capacity(48);
     format.write_long(&mut text, number);
-    Value::string(&text[..text.len().min(crate::value::MAX_TEXT_LENGTH)])
+    Value::string(&text[..text.len().min(MAX_TEXT_LENGTH)])
 }
 
 #[cfg(test)]

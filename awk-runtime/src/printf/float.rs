@@ -84,11 +84,12 @@ fn general(out: &mut Vec<u8>, magnitude: f64, precision: usize, keeps_zeros: boo
 
 /// Appends the first `count` digits, rounded, and gives the power of ten of the first.
 fn significant(out: &mut Vec<u8>, magnitude: f64, count: usize) -> i32 {
+    let (start, places) = (out.len(), (count - 1).min(EXACT_PLACES));
     if let Some((digits, exponent)) = digits::significant(magnitude, count) {
         out.extend_from_slice(itoa::Buffer::new().format(digits).as_bytes());
+        out.resize(start + count, b'0');
         return exponent;
     }
-    let (start, places) = (out.len(), (count - 1).min(EXACT_PLACES));
     write!(out, "{magnitude:.places$e}").expect("a vector takes any write");
     if places > 0 {
         out.remove(start + 1);

@@ -87,7 +87,7 @@ impl Spec {
             (b's', None) => Shortcut::Text,
             (b'd' | b'i', None) => Shortcut::Integer,
             (b'f' | b'F', _) => Shortcut::Fixed(precision.unwrap_or(6)),
-            (b'g' | b'G', _) => Shortcut::General(precision.unwrap_or(6)),
+            (b'g', _) => Shortcut::General(precision.unwrap_or(6)),
             _ => Shortcut::None,
         }
     }

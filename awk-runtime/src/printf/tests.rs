@@ -15,8 +15,8 @@ fn run(runtime: &mut Runtime, format: &str, arguments: &[Value]) -> std::result:
 macro_rules! snprintf {
     ($format:expr, $argument:expr) => {{
         let (format, mut buffer) = (CString::new($format).unwrap(), [0u8; 2048]);
-        // SAFETY: the format has one conversion, which suits the argument, and the size is the buffer's.
         let length =
+            // SAFETY: the format has one conversion, which suits the argument, and the size is the buffer's.
             unsafe { libc::snprintf(buffer.as_mut_ptr().cast(), buffer.len(), format.as_ptr(), $argument) };
         String::from_utf8_lossy(&buffer[..length as usize]).into_owned()
     }};

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::format::{Format, LITERAL_REACH, Step};
-use super::spec::{Amount, Flags, Layout, Shortcut, Spec};
+use super::spec::{Amount, Flags, Layout, Shortcut};
 use super::{float, integer, text};
 use crate::convert::number_of;
 use crate::error::Result;
@@ -51,7 +51,7 @@ impl Format {
             self.write_literal(out, &step.literal);
             match shortcut(step, &arguments[step.spec.argument], context) {
                 Some(short) => write_padded(out, short, step),
-                None => convert(out, &step.spec, arguments, context)
+                None => convert(out, step, arguments, context)
                     .and_then(|()| check_length(out.len() - start))
                     .inspect_err(|_| out.truncate(start))?,
             }
@@ -118,9 +118,13 @@ fn fill(out: &mut Vec<u8>, byte: u8, length: usize) {
 
 /// Carries out any conversion.
 #[inline(never)]
-fn convert(out: &mut Vec<u8>, spec: &Spec, arguments: &[Value], context: &Context) -> Result<()> {
+fn convert(out: &mut Vec<u8>, step: &Step, arguments: &[Value], context: &Context) -> Result<()> {
+    let (spec, argument) = (&step.spec, &arguments[step.spec.argument]);
+    if step.shortcut == Shortcut::Text && spec.width == Amount::Absent && !argument.is_number() {
+        out.extend_from_slice(argument.bytes());
+        return Ok(());
+    }
     let layout = spec.resolve(arguments, context.settings)?;
-    let argument = &arguments[spec.argument];
     match spec.letter {
         b's' => text::write_string(out, argument, &layout, context),
         b'c' => text::write_character(out, argument, &layout, context),
