@@ -7,10 +7,17 @@ use crate::op::{Op, Operand, Outcome};
 use crate::program::{Constant, Span};
 
 /// A program's constants, each held once.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct ConstantPool {
     constants: Vec<Constant>,
     indices: HashMap<Constant, u32>,
+}
+
+impl Default for ConstantPool {
+    fn default() -> Self {
+        let indices = [(Constant::Unset, Constant::UNSET_INDEX)].into_iter().collect();
+        Self { constants: vec![Constant::Unset], indices }
+    }
 }
 
 impl ConstantPool {

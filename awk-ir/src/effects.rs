@@ -49,6 +49,19 @@ bitflags::bitflags! {
 impl Effects {
     const READS: u32 = 0x1_5555;
 
+    /// The parts of the state, each as its `READS_` flag.
+    pub(crate) const PARTS: [Self; 9] = [
+        Self::READS_LOCALS,
+        Self::READS_GLOBALS,
+        Self::READS_ARRAYS,
+        Self::READS_SHAPES,
+        Self::READS_RECORD,
+        Self::READS_COUNTERS,
+        Self::READS_SETTINGS,
+        Self::READS_TALLY,
+        Self::READS_WORLD,
+    ];
+
     /// Whether running `writer` can change the result of an operation with these effects.
     pub const fn is_disturbed_by(self, writer: Self) -> bool {
         (self.bits() | self.bits() >> 1) & Self::READS & writer.bits() >> 1 != 0

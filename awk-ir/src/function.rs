@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use smallvec::SmallVec;
 
+use crate::analysis::Flow;
 use crate::op::Op;
 use crate::program::Span;
 
@@ -145,6 +146,46 @@ impl Function {
     /// The instructions that stand in some block.
     pub fn placed(&self) -> impl Iterator<Item = (Value, &Instruction)> {
         self.blocks.iter().flat_map(|block| &block.body).map(|&value| (value, &self[value]))
+    }
+
+    /// For each value, the block that defines it.
+    pub fn homes(&self) -> Vec<Block> {
+        let mut homes = vec![Self::ENTRY; self.instructions.len()];
+        for block in self.block_ids() {
+            self[block].parameters.iter().chain(&self[block].body).for_each(|value| homes[value.index()] = block);
+        }
+        homes
+    }
+
+    /// For each value that is a block's parameter, the arguments that are passed to it.
+    pub fn incoming(&self) -> Vec<Vec<Value>> {
+        let mut incoming = vec![Vec::new(); self.instructions.len()];
+        for edge in self.blocks.iter().flat_map(|block| block.terminator.edges()) {
+            for (parameter, &argument) in self[edge.target].parameters.iter().zip(&edge.arguments) {
+                incoming[parameter.index()].push(argument);
+            }
+        }
+        incoming
+    }
+
+    /// A table for [`replace_uses`](Self::replace_uses) that replaces nothing yet.
+    pub(crate) fn unchanged_values(&self) -> Vec<Value> {
+        (0..self.instructions.len()).map(Value::new).collect()
+    }
+
+    pub(crate) fn replace_uses(&mut self, replacement: &[Value]) {
+        for argument in self.instructions.iter_mut().flat_map(|instruction| &mut instruction.arguments) {
+            *argument = replacement[argument.index()];
+        }
+        for block in &mut self.blocks {
+            block.terminator.replace_uses(|value| replacement[value.index()]);
+        }
+    }
+
+    pub(crate) fn clear_unreachable(&mut self, flow: &Flow) {
+        for block in self.block_ids().filter(|&block| !flow.is_reachable(block)) {
+            self[block] = BlockData::default();
+        }
     }
 }
 

@@ -1,4 +1,9 @@
 //! The SSA form of awk programs. This crate is internal to kawk and has no stable interface.
+//!
+//! A [`Program`] holds [`Function`]s whose instructions come from one table, [`with_operations`]. The front end
+//! builds them with a [`Builder`] in the *plain* form, which loads and stores its variables; the interpreter
+//! runs that. For native code, [`infer`] inlines, turns variables into values and finds their [`Type`]s across
+//! the whole program, and [`Inference::optimize`] gives each specialised function as a [`Typed`] one.
 #![forbid(unsafe_code)]
 
 /// Declares a `u32` index with its name in the text form.
@@ -26,12 +31,20 @@ macro_rules! entity {
     };
 }
 
+pub mod analysis;
 mod builder;
 mod effects;
+mod explain;
 mod function;
+mod infer;
 mod op;
+mod optimize;
+mod passes;
+mod prepare;
 mod program;
+mod text;
 mod types;
+mod verify;
 
 pub use builder::{Builder, ConstantPool};
 pub use effects::Effects;
@@ -39,3 +52,9 @@ pub use function::{Arguments, Block, BlockData, Edge, Function, Instruction, Ter
 pub use op::{Op, Operand, Outcome, Redirect, Relation, SortPurpose};
 pub use program::{Constant, FunctionId, Global, Program, Span, Storage};
 pub use types::{Kinds, MAX_EXACT, Type};
+pub use explain::{Note, explain_types};
+pub use infer::{Facts, Inference, InstanceId};
+pub use optimize::{Start, Typed, infer};
+pub use prepare::{Entry, Purpose};
+pub use text::Listing;
+pub use verify::verify;

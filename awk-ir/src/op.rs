@@ -192,7 +192,7 @@ macro_rules! with_operations {
                 CloseFile() -> Bool [WRITES_RECORD, RECYCLES, WORLD, FAILS] = input::close_file;
                 /// Carries out operand assignments up to the next file, and tries to open that. False when none
                 /// is left, else `BEGINFILE` is due.
-                OpenFile() -> Bool [ASSIGNS_OPERANDS, WRITES_SETTINGS, WRITES_COUNTERS, WRITES_RECORD, RECYCLES, READS_ARRAYS, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::open_file;
+                OpenFile() -> Bool [ASSIGNS_OPERANDS, WRITES_GLOBALS, WRITES_SETTINGS, WRITES_COUNTERS, WRITES_RECORD, RECYCLES, READS_ARRAYS, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::open_file;
                 /// After `BEGINFILE`: reports a file that did not open, and reads a header. The operand is true
                 /// when `nextfile` ran, which drops the file with no `ENDFILE`.
                 StartFile(Bool) -> Nothing [WRITES_RECORD, RECYCLES, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::start_file;

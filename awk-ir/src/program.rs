@@ -41,6 +41,11 @@ pub enum Constant {
     Regex(Box<[u8]>),
 }
 
+impl Constant {
+    /// Where every program has `Unset`, so that passes can use it.
+    pub const UNSET_INDEX: u32 = 0;
+}
+
 /// How a global is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Storage {
