@@ -1,8 +1,8 @@
 //! Translates between the IR's view of a program and the runtime's, since neither crate knows the other.
 
-use awk_ir::{Constant, Program, Span};
+use awk_ir::{Constant, Kinds, Program, Purpose, Span, Start, Type};
 use awk_runtime::host::{GlobalName, Storage, Tables};
-use awk_runtime::{Kind, Value};
+use awk_runtime::{Kind, Runtime, Value};
 
 /// What a runtime needs to know about a program.
 pub fn tables(program: &Program) -> Tables {
@@ -33,4 +33,28 @@ pub fn constant_value(constant: &Constant) -> Value {
         Constant::String(text) => Value::string(text),
         Constant::Regex(pattern) => Value::text(Kind::Regex, pattern),
     }
+}
+
+pub fn type_of(value: &Value) -> Type {
+    Type::of(match value.kind() {
+        Kind::Number => return value.as_number().map_or(Type::NUMBER, Type::of_number),
+        Kind::Untyped => Kinds::UNTYPED,
+        Kind::Unset => Kinds::UNSET,
+        Kind::Bool => Kinds::BOOL,
+        Kind::String => Kinds::STRING,
+        Kind::Input => Kinds::INPUT,
+        Kind::Regex => Kinds::REGEX,
+        Kind::Array => Kinds::ARRAY,
+    })
+}
+
+/// What inference may assume of a runtime whose program has not begun.
+pub fn start_of(program: &Program, runtime: &Runtime, purpose: Purpose) -> Start {
+    let operands = runtime.variables.argv.entries();
+    let assigned = operands.iter().filter_map(|(_, operand)| {
+        let name = operand.bytes().split_inclusive(|&byte| byte == b'=').next()?.strip_suffix(b"=")?;
+        let name = name.strip_prefix(b"awk::").unwrap_or(name);
+        program.globals.iter().position(|global| global.name.as_bytes() == name)
+    });
+    Start { globals: runtime.variables.globals.iter().map(type_of).collect(), assigned: assigned.collect(), purpose }
 }

@@ -1,12 +1,12 @@
 //! Runs the IR just as the front end built it, and hands over to native code when that is offered.
 
-use awk_ir::{Block, Function, FunctionId, Op, Program, Terminator};
+use awk_ir::{Block, Entry, Function, FunctionId, Op, Program, Terminator};
 use awk_runtime::{Result, Runtime, Value};
 
 use crate::bridge::constant_value;
 use crate::dispatch::apply;
 use crate::stack::too_deep;
-use crate::tiers::{Entry, Tiers};
+use crate::tiers::Tiers;
 
 /// The most values that all calls under way may hold between them: a gigabyte's worth.
 const STACK_LIMIT: usize = 1 << 26;
@@ -49,8 +49,7 @@ impl<'a> Interpreter<'a> {
         loop {
             match pause {
                 Pause::Call(function, base) => {
-                    let entry = Entry { function, at: Function::ENTRY, depth: 0 };
-                    if let Some(result) = self.tiers.enter(entry, &self.stack[base..], self.runtime)? {
+                    if let Some(result) = self.tiers.enter(Entry::call(function), 1, &self.stack[base..], self.runtime)? {
                         self.stack.truncate(base);
                         match frames.last() {
                             Some(caller) => self.deliver(caller, result),
@@ -115,8 +114,8 @@ impl<'a> Interpreter<'a> {
                         continue;
                     }
                     Op::LoopHead => {
-                        let entry = Entry { function: frame.function, at: frame.block, depth: instruction.imm };
-                        match self.tiers.enter(entry, locals, self.runtime)? {
+                        let entry = Entry { function: frame.function, block: frame.block };
+                        match self.tiers.enter(entry, instruction.imm, locals, self.runtime)? {
                             Some(result) => return Ok(Pause::Return(result)),
                             None => continue,
                         }

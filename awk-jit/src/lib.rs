@@ -1,15 +1,23 @@
 //! Runs awk programs. This crate is internal to kawk and has no stable interface.
+//!
+//! [`run`] starts the `Interpreter` on the program's plain IR. At each call and loop turn it asks `Tiers`, which
+//! counts work, and when code is hot has it typed by `awk-ir` and compiled by `native::Compiler`. Both engines
+//! reach the runtime through code that is generated from the table of operations: `dispatch` and `native::shims`.
 
 mod bridge;
 mod dispatch;
+mod inspect;
 mod interpreter;
+mod native;
 mod stack;
 mod tiers;
 
-use awk_ir::Program;
+pub use awk_ir::Note;
+use awk_ir::{Program, Purpose};
 use awk_runtime::{Result, Runtime};
 
 pub use crate::bridge::tables;
+pub use crate::inspect::{Stage, dump, explain};
 use crate::interpreter::Interpreter;
 use crate::tiers::Tiers;
 
@@ -21,6 +29,8 @@ pub enum Engine {
     Auto,
     Jit,
     Interp,
+    /// Goes native after this many calls and loop turns, so that tests can try the switch anywhere.
+    SwitchAfter(usize),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -31,8 +41,12 @@ pub struct Options {
 }
 
 /// Runs a program to its end. The caller then calls `Runtime::finish`.
-pub fn run(program: &Program, runtime: &mut Runtime, _: &Options) -> Result<()> {
-    let outcome = Interpreter::new(program, runtime, Tiers(program)).run(program.main);
+pub fn run(program: &Program, runtime: &mut Runtime, options: &Options) -> Result<()> {
+    let purpose = if options.keep_variables { Purpose::RunAndInspect } else { Purpose::Run };
+    let tiers = Tiers::new(program, bridge::start_of(program, runtime, purpose), options.engine);
+    let run = |runtime: &mut Runtime| Interpreter::new(program, runtime, tiers).run(program.main);
+    let may_recurse = program.functions.iter().any(|function| !function.name.starts_with('%'));
+    let outcome = if may_recurse { stack::with_room(runtime, run) } else { run(runtime) };
     outcome.map_err(|mut fatal| {
         runtime.locate(fatal.report_mut());
         fatal

@@ -1,7 +1,40 @@
-//! The limit on recursion.
+//! Room for recursion, and the error when it runs out.
+#![allow(unsafe_code)]
 
-use awk_runtime::Fatal;
+use awk_runtime::{Fatal, Runtime};
+
+/// Address space for compiled calls. Only the pages that they reach are ever backed by memory.
+const WANTED: usize = 1 << 30;
+const LEAST: usize = 1 << 22;
+/// Kept free below the deepest call, for that call's own frame and the runtime's.
+const RESERVE: usize = 1 << 21;
 
 pub fn too_deep() -> Fatal {
     Fatal::new("function calls are nested too deeply").with_help("check that the recursion ends")
+}
+
+/// Runs `body` on a stack as large as the process may have.
+pub fn with_room<T>(runtime: &mut Runtime, body: impl FnOnce(&mut Runtime) -> T) -> T {
+    let run = || {
+        let remaining = stacker::remaining_stack().unwrap_or(RESERVE);
+        let here = std::ptr::from_ref(&remaining) as usize;
+        runtime.stack_limit = here - remaining + RESERVE.min(remaining / 2);
+        body(runtime)
+    };
+    // Under a limit on address space, most of it is left to the data.
+    let mut sizes = std::iter::successors(Some(WANTED), |size| Some(size / 2)).take_while(|&size| size >= LEAST);
+    match sizes.find(|&size| can_map(4 * size)) {
+        Some(size) => stacker::grow(size, run),
+        None => run(),
+    }
+}
+
+/// `stacker` panics if its mapping fails, so this asks first.
+fn can_map(size: usize) -> bool {
+    let (protection, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a fresh anonymous mapping disturbs nothing, and it is removed before anything can use it.
+    unsafe {
+        let start = libc::mmap(std::ptr::null_mut(), size, protection, flags, -1, 0);
+        start != libc::MAP_FAILED && libc::munmap(start, size) == 0
+    }
 }

@@ -1,20 +1,120 @@
 //! The choice between the interpreter and native code.
+//!
+//! Work is counted in interpreted instructions. Code is compiled once the run has spent about as long on
+//! interpreting as compiling it will take, so neither choice can cost much more than twice the better one.
 
-use awk_ir::{Block, FunctionId, Program};
+use awk_ir::{Entry, Function, FunctionId, Inference, InstanceId, Program, Start};
 use awk_runtime::{Result, Runtime, Value};
+use foldhash::HashSet;
+use smallvec::SmallVec;
 
-pub struct Entry {
-    pub function: FunctionId,
-    pub at: Block,
-    pub depth: u32,
+use crate::Engine;
+use crate::bridge::type_of;
+use crate::native::{Compiler, Door, Refusal};
+
+/// What things cost, in interpreted instructions: starting the compiler at all, inferring one instruction of
+/// the program, and compiling one.
+const STARTING: usize = 50_000;
+const INFERRING: usize = 40;
+const COMPILING: usize = 400;
+
+#[derive(Clone, Copy)]
+struct Heat {
+    work: usize,
+    /// The work at which to consider compiling.
+    threshold: usize,
 }
 
-pub struct Tiers<'a>(pub &'a Program);
+pub struct Tiers<'a> {
+    program: &'a Program,
+    start: Start,
+    heat: Vec<Heat>,
+    /// Work done and not yet spent on compiling. `None` when compiling is free.
+    credit: Option<usize>,
+    /// The calls and loop turns that must still pass before any of this applies.
+    delay: usize,
+    native: Option<(Inference<'a>, Compiler)>,
+}
 
-impl Tiers<'_> {
-    pub fn record_work(&mut self, _: FunctionId, _: usize) {}
-
-    pub fn enter(&mut self, _: Entry, _: &[Value], _: &mut Runtime) -> Result<Option<Value>> {
-        Ok(None)
+impl<'a> Tiers<'a> {
+    pub fn new(program: &'a Program, start: Start, engine: Engine) -> Self {
+        let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
+        let threshold = |function: &Function| match engine {
+            Engine::Auto => (STARTING + INFERRING * size).max(COMPILING * function.instructions.len()),
+            Engine::Jit | Engine::SwitchAfter(_) => 0,
+            Engine::Interp => usize::MAX,
+        };
+        let heat = program.functions.iter().map(|function| Heat { work: 0, threshold: threshold(function) });
+        let delay = if let Engine::SwitchAfter(steps) = engine { steps } else { 0 };
+        Self { program, start, heat: heat.collect(), credit: (engine == Engine::Auto).then_some(0), delay, native: None }
     }
+
+    #[inline]
+    pub fn record_work(&mut self, function: FunctionId, work: usize) {
+        self.heat[function.index()].work += work;
+        self.credit = self.credit.map(|credit| credit + work);
+    }
+
+    /// Runs the rest of a call as native code, if it is time to. An inner loop waits longer than an outer one,
+    /// in the hope of a turn of the outer, which makes a better place to enter.
+    #[inline]
+    pub fn enter(&mut self, entry: Entry, depth: u32, locals: &[Value], runtime: &mut Runtime) -> Result<Option<Value>> {
+        let Heat { work, threshold } = self.heat[entry.function.index()];
+        if work / (depth as usize) < threshold {
+            return Ok(None);
+        }
+        if self.delay > 0 {
+            self.delay -= 1;
+            return Ok(None);
+        }
+        match self.prepare(entry, locals, runtime) {
+            Ok(Some((door, arguments))) => door.enter(runtime, arguments).map(Some),
+            Ok(None) => Ok(None),
+            Err(refusal) => {
+                debug_assert!(!refusal.to_string().contains("Compilation"), "{refusal:?}");
+                self.heat.iter_mut().for_each(|heat| heat.threshold = usize::MAX);
+                Ok(None)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn prepare(
+        &mut self,
+        entry: Entry,
+        locals: &[Value],
+        runtime: &Runtime,
+    ) -> std::result::Result<Option<(Door, SmallVec<[Value; 8]>)>, Refusal> {
+        let (inference, compiler) = match &mut self.native {
+            Some(native) => native,
+            absent => absent.insert((awk_ir::infer(self.program, &self.start), Compiler::new(self.program)?)),
+        };
+        let body = inference.preparer.body(entry);
+        let globals = body.passed_globals.iter().map(|&global| &runtime.variables.globals[global as usize]);
+        let arguments: SmallVec<[Value; 8]> = locals.iter().chain(globals).cloned().collect();
+        let id = inference.specialize(entry, &arguments.iter().map(type_of).collect::<SmallVec<[_; 8]>>());
+
+        if let Some(credit) = &mut self.credit {
+            let cost = COMPILING * uncompiled_size(id, inference, compiler) / 2;
+            if *credit < cost {
+                let heat = &mut self.heat[entry.function.index()];
+                heat.threshold = heat.work + heat.work / 4;
+                return Ok(None);
+            }
+            *credit -= cost;
+        }
+        Ok(Some((compiler.door(id, inference, runtime)?, arguments)))
+    }
+}
+
+/// How many instructions an instance and all that it can call would add to the compiled code.
+fn uncompiled_size(id: InstanceId, inference: &Inference, compiler: &Compiler) -> usize {
+    let (mut size, mut seen, mut pending) = (0, HashSet::default(), SmallVec::<[_; 8]>::from_slice(&[id]));
+    while let Some(next) = pending.pop() {
+        if !compiler.has_compiled(next) && seen.insert(next) {
+            size += inference.instance(next).body.function.placed().count();
+            pending.extend(inference.instance(next).callees.values().copied());
+        }
+    }
+    size
 }

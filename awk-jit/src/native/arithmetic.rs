@@ -1,0 +1,152 @@
+//! Numbers, inline.
+
+use awk_ir::{Kinds, MAX_EXACT, Op, Value};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{Block, InstBuilder};
+
+use super::code::Word;
+use super::emitter::Emitter;
+use super::held::{Form, Held};
+
+impl Emitter<'_> {
+    pub fn arithmetic(&mut self, value: Value) -> Option<Held> {
+        let instruction = &self.typed.function[value];
+        let (op, &left) = (instruction.op, instruction.arguments.first()?);
+        let right = *instruction.arguments.last()?;
+        Some(match op {
+            Op::ToNum | Op::ToNumChecked | Op::Comparand => return self.to_number(value, left),
+            Op::Add | Op::Subtract | Op::Multiply if self.form(value) == Form::Int => self.exact(op, left, right),
+            Op::Add | Op::Subtract | Op::Multiply => {
+                let (left, right) = (self.float(left), self.float(right));
+                Held::Num(match op {
+                    Op::Add => self.code.ins().fadd(left, right),
+                    Op::Subtract => self.code.ins().fsub(left, right),
+                    _ => self.code.ins().fmul(left, right),
+                })
+            }
+            Op::Negate if self.form(value) == Form::Int => {
+                let operand = self.integer(left);
+                Held::Int(self.code.ins().ineg(operand))
+            }
+            Op::Negate | Op::Truncate => {
+                let operand = self.float(left);
+                Held::Num(if op == Op::Negate { self.code.ins().fneg(operand) } else { self.code.ins().trunc(operand) })
+            }
+            Op::Power if self.constant_number(right) == Some(2.0) => {
+                let base = self.float(left);
+                Held::Num(self.code.ins().fmul(base, base))
+            }
+            Op::Divide => self.fast_path(value, |emitter, slow| {
+                let (dividend, divisor) = (emitter.float(left), emitter.float(right));
+                if emitter.constant_number(right).is_none_or(|divisor| divisor == 0.0) {
+                    emitter.require_float(divisor, FloatCC::NotEqual, slow);
+                }
+                Held::Num(emitter.code.ins().fdiv(dividend, divisor))
+            }),
+            Op::Sqrt => self.fast_path(value, |emitter, slow| {
+                let square = emitter.float(left);
+                emitter.require_float(square, FloatCC::GreaterThanOrEqual, slow);
+                Held::Num(emitter.code.ins().sqrt(square))
+            }),
+            Op::Remainder => self.fast_path(value, |emitter, slow| {
+                let [dividend, divisor] = [left, right].map(|operand| emitter.natural(operand, 1 << 62, slow));
+                emitter.code.require(divisor, slow);
+                Held::Int(emitter.code.ins().urem(dividend, divisor))
+            }),
+            Op::BitAnd | Op::BitOr | Op::BitXor | Op::ShiftLeft | Op::ShiftRight => {
+                self.fast_path(value, |emitter, slow| emitter.bits(op, left, right, slow))
+            }
+            _ => return None,
+        })
+    }
+
+    fn to_number(&mut self, value: Value, operand: Value) -> Option<Held> {
+        let given = self.type_of(operand);
+        if given.is(Kinds::NUMERIC) {
+            return Some(self.get(operand));
+        }
+        // Text that is merely possibly unset, such as a field, is not worth a test.
+        if !given.may_be(Kinds::NUMBERS) {
+            return None;
+        }
+        let parse = self.code.block(&[]);
+        let at_hand = |emitter: &mut Self, parse| {
+            let [_, high] = emitter.words(operand);
+            let is_numeric = emitter.code.test(high, IntCC::SignedGreaterThanOrEqual, 0);
+            emitter.code.require(is_numeric, parse);
+            Held::Num(emitter.float(operand))
+        };
+        Some(self.either(Form::Num, parse, at_hand, |emitter| emitter.call_runtime(value)))
+    }
+
+    /// Integer arithmetic, which stops at ±2^53 as a double that is stepped by one does.
+    fn exact(&mut self, op: Op, left: Value, right: Value) -> Held {
+        let [(least, most), right_range] = [left, right].map(|operand| self.type_of(operand).range().unwrap_or_default());
+        let (left, right) = (self.integer(left), self.integer(right));
+        let (mut result, least, most) = match op {
+            Op::Add => (self.code.ins().iadd(left, right), least + right_range.0, most + right_range.1),
+            Op::Subtract => (self.code.ins().isub(left, right), least - right_range.1, most - right_range.0),
+            _ => return Held::Int(self.code.ins().imul(left, right)),
+        };
+        if most > MAX_EXACT {
+            let bound = self.code.word(MAX_EXACT as u64);
+            result = self.code.ins().smin(result, bound);
+        }
+        if least < -MAX_EXACT {
+            let bound = self.code.word(-MAX_EXACT as u64);
+            result = self.code.ins().smax(result, bound);
+        }
+        Held::Int(result)
+    }
+
+    /// Goes on if the number stands in this relation to zero.
+    fn require_float(&mut self, number: Word, relation: FloatCC, otherwise: Block) {
+        let zero = self.code.ins().f64const(0.0);
+        let holds = self.code.ins().fcmp(relation, number, zero);
+        self.code.require(holds, otherwise);
+    }
+
+    /// A number as an integer, if it is one. Negative zero is not.
+    pub fn whole(&mut self, operand: Value, otherwise: Block) -> Word {
+        if self.form(operand) == Form::Int {
+            return self.integer(operand);
+        }
+        let number = self.float(operand);
+        let integer = self.code.ins().fcvt_to_sint_sat(I64, number);
+        let back = self.code.ins().fcvt_from_sint(F64, integer);
+        let [before, after] = [number, back].map(|float| self.code.reinterpret(I64, float));
+        let same = self.code.ins().icmp(IntCC::Equal, before, after);
+        self.code.require(same, otherwise);
+        integer
+    }
+
+    /// A number as an integer from 0 up to `bound`, if it is one.
+    pub fn natural(&mut self, operand: Value, bound: i64, otherwise: Block) -> Word {
+        let integer = self.whole(operand, otherwise);
+        if !self.type_of(operand).range().is_some_and(|(least, most)| least >= 0 && most < bound) {
+            let within = self.code.test(integer, IntCC::UnsignedLessThan, bound as u64);
+            self.code.require(within, otherwise);
+        }
+        integer
+    }
+
+    fn bits(&mut self, op: Op, left: Value, right: Value, slow: Block) -> Held {
+        let is_shift = matches!(op, Op::ShiftLeft | Op::ShiftRight);
+        let left = self.natural(left, MAX_EXACT, slow);
+        let right = self.natural(right, if is_shift { MAX_EXACT.ilog2().into() } else { MAX_EXACT }, slow);
+        if op == Op::ShiftLeft {
+            let exact = self.code.word(MAX_EXACT as u64);
+            let room = self.code.ins().ushr(exact, right);
+            let fits = self.code.ins().icmp(IntCC::UnsignedLessThan, left, room);
+            self.code.require(fits, slow);
+        }
+        Held::Int(match op {
+            Op::BitAnd => self.code.ins().band(left, right),
+            Op::BitOr => self.code.ins().bor(left, right),
+            Op::BitXor => self.code.ins().bxor(left, right),
+            Op::ShiftLeft => self.code.ins().ishl(left, right),
+            _ => self.code.ins().ushr(left, right),
+        })
+    }
+}

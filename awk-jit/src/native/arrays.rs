@@ -1,0 +1,171 @@
+//! Array access, inline.
+
+use std::mem::offset_of;
+
+use awk_ir::{Kinds, Op, Value};
+use awk_runtime::array::{Outline, Shape};
+use awk_runtime::value::layout::VACANT;
+use awk_runtime::{Array, Kind};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I8;
+use cranelift_codegen::ir::{Block, InstBuilder};
+
+use super::code::Word;
+use super::emitter::Emitter;
+use super::held::{Form, Held};
+use super::shims;
+
+const CELLS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, cells);
+const DENSE_CELLS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, dense_cells);
+const TEXT_CELLS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, text_cells);
+const LENGTH: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, length);
+
+impl Emitter<'_> {
+    pub fn array_operation(&mut self, value: Value) -> Option<Held> {
+        let instruction = &self.typed.function[value];
+        let (op, operands) = (instruction.op, &instruction.arguments[..]);
+        Some(match op {
+            Op::Subscript => {
+                let held = self.take(operands[0]);
+                if self.ownership.may_borrow(operands[0]) { self.code.compacted(held) } else { held }
+            }
+            Op::Element | Op::Mention => Held::Int(self.locate(value)),
+            Op::Contains => {
+                let position = self.locate(value);
+                let found = self.code.test(position, IntCC::SignedGreaterThanOrEqual, 0);
+                self.code.truth(found)
+            }
+            Op::LoadElement | Op::KeyAt => {
+                let cell = self.cell_of(operands);
+                self.load_cell(value, cell)
+            }
+            Op::LoadScalar | Op::LoadEither | Op::LoadSubarray => self.fast_path(value, |emitter, slow| {
+                let cell = emitter.cell_of(operands);
+                let [low, high] = [0, 8].map(|offset| emitter.code.load(cell, offset));
+                if op == Op::LoadSubarray {
+                    emitter.require_array(Held::Boxed(low, high), slow);
+                } else {
+                    let is_scalar = emitter.is_plain_scalar(high);
+                    emitter.code.require(is_scalar, slow);
+                }
+                emitter.load_cell(value, cell)
+            }),
+            Op::StoreElement => self.store_element(value),
+            Op::AsArray => self.fast_path(value, |emitter, slow| {
+                let held = emitter.get(operands[0]);
+                let array = Held::Array(emitter.require_array(held, slow));
+                emitter.code.retain(array);
+                array
+            }),
+            Op::Size if self.type_of(operands[0]).may_be(Kinds::ARRAY) => self.fast_path(value, |emitter, slow| {
+                let held = emitter.get(operands[0]);
+                let array = emitter.require_array(held, slow);
+                Held::Int(emitter.code.load(array, LENGTH))
+            }),
+            _ => return None,
+        })
+    }
+
+    /// The array, if the value is known by now to be one.
+    fn require_array(&mut self, held: Held, otherwise: Block) -> Word {
+        if !matches!(held, Held::Array(_)) {
+            let high = self.code.high(held);
+            let is_array = self.code.is_kind(high, Kind::Array);
+            self.code.require(is_array, otherwise);
+        }
+        let array = self.code.low(held);
+        let shape = self.code.load_as(I8, array, Array::SHAPE_OFFSET);
+        let is_decided = self.code.test(shape, IntCC::Equal, Shape::Array as u64);
+        self.code.require(is_decided, otherwise);
+        array
+    }
+
+    fn cell(&mut self, array: Word, position: Word) -> Word {
+        let (cells, offset) = (self.code.load(array, CELLS), self.code.ins().ishl_imm_u(position, 4));
+        self.code.ins().iadd(cells, offset)
+    }
+
+    /// The cell that an array and a position name.
+    fn cell_of(&mut self, operands: &[Value]) -> Word {
+        let ([array, _], position) = (self.words(operands[0]), self.integer(operands[1]));
+        self.cell(array, position)
+    }
+
+    fn store_element(&mut self, value: Value) -> Held {
+        let instruction = &self.typed.function[value];
+        let class = self.scope.inference.facts.classes[instruction.imm as usize];
+        let cell = self.cell_of(&instruction.arguments);
+        if class.may_be(Kinds::ARRAY) {
+            // The runtime refuses a subarray, or else stores the value, which is then stored again below.
+            let (high, settle, plain) = (self.code.load(cell, 8), self.code.cold_block(), self.code.block(&[]));
+            let is_array = self.code.is_kind(high, Kind::Array);
+            self.code.ins().brif(is_array, settle, &[], plain, &[]);
+            self.code.switch_to(settle);
+            self.call_runtime(value);
+            self.code.jump(plain, &[]);
+            self.code.switch_to(plain);
+        }
+        self.store_cell(instruction.arguments[2], cell, class)
+    }
+
+    /// The position of an element, which `Contains` leaves at -1 if there is none.
+    fn locate(&mut self, value: Value) -> Word {
+        let instruction = &self.typed.function[value];
+        let (op, [array, _], key) = (instruction.op, self.words(instruction.arguments[0]), instruction.arguments[1]);
+        let search = |emitter: &mut Self| match op {
+            Op::Contains => emitter.call_shim(value, shims::position(), Some(Form::Int)),
+            _ => emitter.call_runtime(value),
+        };
+        let earlier = self.positions.get(&key).into_iter().flatten().rev();
+        let hint = earlier.copied().find(|&(block, _)| self.typed.flow.dominates(block, self.block));
+        let position = if self.type_of(key).may_be(Kinds::NUMBERS) {
+            let slow = self.code.cold_block();
+            self.either(Form::Int, slow, |emitter, slow| emitter.locate_dense(op, array, key, slow), search)
+        } else if let Some((_, hint)) = hint {
+            let slow = self.code.block(&[]);
+            self.either(Form::Int, slow, |emitter, slow| emitter.confirm(array, key, hint, slow), search)
+        } else {
+            search(self)
+        };
+        let position = position.words()[0];
+        self.positions.entry(key).or_default().push((self.block, position));
+        position
+    }
+
+    fn locate_dense(&mut self, op: Op, array: Word, key: Value, otherwise: Block) -> Held {
+        if !self.type_of(key).is(Kinds::NUMBERS) {
+            let [_, high] = self.words(key);
+            let is_number = self.code.is_kind(high, Kind::Number);
+            self.code.require(is_number, otherwise);
+        }
+        let (position, count) = (self.whole(key, otherwise), self.code.load(array, DENSE_CELLS));
+        let within = self.code.ins().icmp(IntCC::UnsignedLessThan, position, count);
+        self.code.require(within, otherwise);
+        let cell = self.cell(array, position);
+        let high = self.code.load(cell, 8);
+        let is_vacant = self.code.test(high, IntCC::Equal, VACANT);
+        if op == Op::Contains {
+            let absent = self.code.word(!0);
+            return Held::Int(self.code.ins().select(is_vacant, absent, position));
+        }
+        self.code.rarely(is_vacant, |code| {
+            let fresh = code.word(if op == Op::Mention { Kind::Untyped } else { Kind::Unset }.tag());
+            code.store(fresh, cell, 8);
+            code.add_in_place(array, LENGTH, 1);
+        });
+        Held::Int(position)
+    }
+
+    /// Tries the position at which the key was last found, in this array or another.
+    fn confirm(&mut self, array: Word, key: Value, hint: Word, otherwise: Block) -> Held {
+        let (position, count) = (self.code.or(hint, 1), self.code.load(array, TEXT_CELLS));
+        let within = self.code.ins().icmp(IntCC::UnsignedLessThan, position, count);
+        self.code.require(within, otherwise);
+        let cell = self.cell(array, position);
+        let key_cell = self.code.ins().iadd_imm_s(cell, -16);
+        let (stored, wanted) = ([0, 8].map(|offset| self.code.load(key_cell, offset)), self.words(key));
+        let difference = self.difference_of_words(stored, wanted);
+        self.code.leave_if(difference, otherwise);
+        Held::Int(position)
+    }
+}

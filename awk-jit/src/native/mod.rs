@@ -1,0 +1,183 @@
+//! The native back end: typed functions in, machine code out.
+//!
+//! [`Compiler`] owns the code. An `Emitter` compiles one function; its files each hold the inline forms of one
+//! family of operations, and `calls` reaches the runtime through `shims` for the rest.
+
+mod arithmetic;
+mod arrays;
+mod calls;
+mod code;
+mod comparison;
+mod counts;
+mod emitter;
+mod executable;
+mod held;
+mod operations;
+mod ownership;
+mod records;
+mod shims;
+mod text;
+
+use std::fmt::Write;
+
+use awk_ir::analysis::Summaries;
+use awk_ir::{Inference, InstanceId, Op, Program};
+use awk_runtime::{Runtime, Value};
+use cranelift_codegen::Context;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::{FuncId, Module};
+use foldhash::HashMap;
+
+use self::code::{Code, Word};
+use self::emitter::Emitter;
+pub use self::executable::Door;
+use self::executable::Executable;
+use self::held::Form;
+use crate::Stage;
+
+/// Why there is no native code. The interpreter goes on instead.
+pub type Refusal = Box<dyn std::error::Error>;
+
+/// What the code of every function may depend on.
+struct Scope<'a> {
+    inference: &'a Inference<'a>,
+    /// The words of each constant.
+    constants: &'a [[u64; 2]],
+    /// The code holds the addresses of these, so it serves one runtime.
+    globals: &'a [Value],
+    utf8: bool,
+}
+
+impl Scope<'_> {
+    fn program(&self) -> &Program {
+        self.inference.preparer.program
+    }
+
+    fn summaries(&self) -> &Summaries {
+        &self.inference.preparer.summaries
+    }
+}
+
+pub struct Compiler {
+    executable: Executable,
+    context: Context,
+    builder_context: FunctionBuilderContext,
+    functions: HashMap<InstanceId, FuncId>,
+    /// Declared, and not yet defined.
+    pending: Vec<InstanceId>,
+    doors: HashMap<InstanceId, Door>,
+    /// The stage to list, and the listing so far.
+    pub listing: Option<(Stage, String)>,
+}
+
+impl Compiler {
+    pub fn new(program: &Program) -> Result<Self, Refusal> {
+        Ok(Self {
+            executable: Executable::new(program)?,
+            context: Context::new(),
+            builder_context: FunctionBuilderContext::new(),
+            functions: HashMap::default(),
+            pending: Vec::new(),
+            doors: HashMap::default(),
+            listing: None,
+        })
+    }
+
+    pub fn has_compiled(&self, id: InstanceId) -> bool {
+        self.functions.contains_key(&id)
+    }
+
+    /// The way into an instance from outside, after compiling it and all that it can call.
+    pub fn door(&mut self, id: InstanceId, inference: &Inference, runtime: &Runtime) -> Result<Door, Refusal> {
+        if let Some(&door) = self.doors.get(&id) {
+            return Ok(door);
+        }
+        let constants = self.executable.constants.clone();
+        let scope = Scope { inference, constants: &constants, globals: &runtime.variables.globals, utf8: runtime.settings.utf8 };
+        let door = self.define_door(id, inference)?;
+        while let Some(next) = self.pending.pop() {
+            self.define_instance(next, &scope)?;
+        }
+        let door = self.executable.finish(door)?;
+        self.doors.insert(id, door);
+        Ok(door)
+    }
+
+    fn signature(&self, parameters: impl Iterator<Item = Form>, result: Option<Form>) -> Signature {
+        let mut signature = self.executable.module().make_signature();
+        let registers = |form: Form| form.registers().iter().copied().map(AbiParam::new);
+        signature.params.extend([AbiParam::new(I64)].into_iter().chain(parameters.flat_map(registers)));
+        signature.returns.extend(result.into_iter().flat_map(registers));
+        signature
+    }
+
+    fn declare(&mut self, id: InstanceId, inference: &Inference) -> Result<FuncId, Refusal> {
+        if let Some(&declared) = self.functions.get(&id) {
+            return Ok(declared);
+        }
+        let instance = inference.instance(id);
+        let signature = self.signature(instance.parameters.iter().copied().map(Form::of), Some(Form::of(instance.result)));
+        let declared = self.executable.declare(&format!("{}.{id}", instance.body.function.name), &signature)?;
+        self.functions.insert(id, declared);
+        self.pending.push(id);
+        Ok(declared)
+    }
+
+    fn define_instance(&mut self, id: InstanceId, scope: &Scope) -> Result<(), Refusal> {
+        let typed = scope.inference.optimize(id);
+        let mut callees = HashMap::default();
+        for (call, _) in typed.function.placed().filter(|(_, instruction)| instruction.op == Op::Call) {
+            if let Some(&callee) = typed.callees.get(&call) {
+                let callee = self.declare(callee, scope.inference)?;
+                callees.insert(call, self.executable.module_mut().declare_func_in_func(callee, &mut self.context.func));
+            }
+        }
+        let is_recursive = scope.summaries().is_recursive(scope.inference.instance(id).entry.function);
+        let (function, config) = (self.functions[&id], self.executable.module().target_config());
+        let (code, arguments) = self.begin(function);
+        let mut builder = Emitter::new(code, scope, &typed, callees).emit(&arguments, is_recursive).builder;
+        builder.seal_all_blocks();
+        builder.finalize(config);
+        self.end(function, Some(&typed.function.name))
+    }
+
+    /// Defines a function that takes an instance's arguments from memory and leaves its result there.
+    fn define_door(&mut self, id: InstanceId, inference: &Inference) -> Result<FuncId, Refusal> {
+        let (instance, callee) = (inference.instance(id), self.declare(id, inference)?);
+        let door = self.executable.declare(&format!("door.{id}"), &self.signature([Form::Int; 2].into_iter(), None))?;
+        let callee = self.executable.module_mut().declare_func_in_func(callee, &mut self.context.func);
+        let config = self.executable.module().target_config();
+        let (mut code, addresses) = self.begin(door);
+        let mut words = vec![code.runtime];
+        for (index, &parameter) in instance.parameters.iter().enumerate() {
+            words.extend(code.load_value(Form::of(parameter), addresses[0], index * size_of::<Value>()).words());
+        }
+        let call = code.ins().call(callee, &words);
+        let result = Form::of(instance.result).gather(code.builder.inst_results(call));
+        code.store_value(result, addresses[1], 0);
+        code.ins().return_(&[]);
+        code.builder.seal_all_blocks();
+        code.builder.finalize(config);
+        self.end(door, None)?;
+        Ok(door)
+    }
+
+    fn begin(&mut self, function: FuncId) -> (Code<'_>, Vec<Word>) {
+        self.context.func.signature = self.executable.module().declarations().get_function_decl(function).signature.clone();
+        Code::new(FunctionBuilder::new(&mut self.context.func, &mut self.builder_context))
+    }
+
+    /// Compiles the function that was just built. One with a name goes in the listing.
+    fn end(&mut self, function: FuncId, name: Option<&str>) -> Result<(), Refusal> {
+        self.context.set_disasm(matches!(self.listing, Some((Stage::Asm, _))));
+        self.executable.module_mut().define_function(function, &mut self.context)?;
+        if let (Some((_, listing)), Some(name)) = (&mut self.listing, name) {
+            let assembly = self.context.compiled_code().and_then(|compiled| compiled.vcode.clone());
+            writeln!(listing, "; {name}\n{}", assembly.unwrap_or_else(|| self.context.func.to_string()))?;
+        }
+        self.context.clear();
+        Ok(())
+    }
+}
