@@ -21,6 +21,7 @@ pub struct Report {
 
 /// An error that ends the run with status 2.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[repr(transparent)]
 pub struct Fatal(Box<Cause>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -39,6 +39,7 @@ mod runtime;
 
 pub mod settings;
 
+pub mod shape;
 pub mod sort;
 
 pub mod stream;

@@ -20,6 +20,10 @@ pub struct Runtime {
     pub site: Site,
     /// The second result of `match`, `sub` and `gsub`.
     pub tally: i64,
+    /// Where native code, which cannot unwind, finds an operation's error.
+    pub failure: Option<Fatal>,
+    /// Native code refuses a call that would take its stack below this address.
+    pub stack_limit: usize,
     pub exit_status: i32,
     pub settings: Settings,
     pub tables: Tables,
@@ -52,6 +56,8 @@ impl Runtime {
             domains: Domains::default(),
             site: 0,
             tally: 0,
+            failure: None,
+            stack_limit: 0,
             exit_status: 0,
             settings,
             tables,

@@ -4,7 +4,7 @@ use crate::array::{Array, Shape};
 use crate::error::{Fatal, Result};
 use crate::runtime::Runtime;
 use crate::value::{Kind, Value};
-use crate::{compare, convert, text};
+use crate::{convert, text};
 
 /// The scalar that `value` stands for, unless it is an array.
 #[inline]
@@ -68,7 +68,7 @@ pub fn type_of(runtime: &mut Runtime, value: &Value) -> Value {
         (Kind::Number, _) => "number",
         (Kind::Bool, _) => "number|bool",
         (Kind::Regex, _) => "regexp",
-        (Kind::Input, _) if compare::is_numeric(runtime, value) => "strnum",
+        (Kind::Input, _) if convert::is_numeric(runtime, value) => "strnum",
         (Kind::Input | Kind::String, _) => "string",
     };
     Value::string(name.as_bytes())

@@ -82,15 +82,6 @@ impl Table {
         }
     }
 
-    /// Whether the element at `position`, which may be any number, has this text as its key.
-    #[inline]
-    pub fn holds_at(&self, position: usize, text: &Value) -> bool {
-        position < self.outline.text_cells && position % 2 == 1 && {
-            let key = &self.cells[position - 1];
-            !key.is_vacant() && key.bytes() == text.bytes()
-        }
-    }
-
     #[inline]
     fn find_text(&self, text: &Value) -> Option<usize> {
         if let Some((bytes, length)) = text.short_text() {
