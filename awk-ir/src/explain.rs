@@ -37,7 +37,10 @@ impl Evidence {
             let stores = self.stores.iter().filter(|(stored, _)| stored.may_be(kinds));
             match stores.min_by_key(|(stored, span)| (!stored.is(kinds), span.start)) {
                 Some(&(_, span)) => Note { text: format!("  because it is given {what}"), span },
-                None => Note { text: format!("  because it can get {what} from outside its own assignments"), span: Span::default() },
+                None => Note {
+                    text: format!("  because it can get {what} from outside its own assignments"),
+                    span: Span::default(),
+                },
             }
         };
         let heading = Note { text: format!("{subject}: dynamic"), span: Span::default() };
@@ -61,7 +64,8 @@ pub fn explain_types(inference: &Inference) -> Vec<Note> {
             };
             evidence.add(type_of(access.value), access.is_store.then_some(access.span));
         }
-        for (value, instruction) in body.function.placed().filter(|(_, found)| found.span != Span::default()) {
+        for (value, instruction) in body.function.placed().filter(|(_, found)| found.span != Span::default())
+        {
             let (place, stored) = match instruction.op {
                 Op::LoadGlobal => (&mut globals, None),
                 Op::StoreGlobal => (&mut globals, instruction.arguments.last()),

@@ -152,7 +152,11 @@ impl Function {
     pub fn homes(&self) -> Vec<Block> {
         let mut homes = vec![Self::ENTRY; self.instructions.len()];
         for block in self.block_ids() {
-            self[block].parameters.iter().chain(&self[block].body).for_each(|value| homes[value.index()] = block);
+            self[block]
+                .parameters
+                .iter()
+                .chain(&self[block].body)
+                .for_each(|value| homes[value.index()] = block);
         }
         homes
     }

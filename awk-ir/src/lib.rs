@@ -48,13 +48,13 @@ mod verify;
 
 pub use builder::{Builder, ConstantPool};
 pub use effects::Effects;
-pub use function::{Arguments, Block, BlockData, Edge, Function, Instruction, Terminator, Value};
-pub use op::{Op, Operand, Outcome, Redirect, Relation, SortPurpose};
-pub use program::{Constant, FunctionId, Global, Program, Span, Storage};
-pub use types::{Kinds, MAX_EXACT, Type};
 pub use explain::{Note, explain_types};
+pub use function::{Arguments, Block, BlockData, Edge, Function, Instruction, Terminator, Value};
 pub use infer::{Facts, Inference, InstanceId};
+pub use op::{Op, Operand, Outcome, Redirect, Relation, SortPurpose};
 pub use optimize::{Start, Typed, infer};
 pub use prepare::{Entry, Purpose};
+pub use program::{Constant, FunctionId, Global, Program, Span, Storage};
 pub use text::Listing;
+pub use types::{Kinds, MAX_EXACT, Type};
 pub use verify::verify;

@@ -75,13 +75,15 @@ impl<'a> Preparer<'a> {
         if !explaining && entry.function != self.program.main {
             passes::inline_calls(&mut function, entry.function, self.program, &self.summaries);
         }
-        let localized = passes::localize_globals(&mut function, &self.summaries, &self.visible_after(entry.function));
+        let localized =
+            passes::localize_globals(&mut function, &self.summaries, &self.visible_after(entry.function));
         let mut accesses = passes::promote_locals(&mut function);
         if !explaining {
             accesses = Vec::new();
             passes::prune(&mut function);
         }
-        let passed_globals = if at_loop { passes::pass_globals_as_parameters(&mut function) } else { Vec::new() };
+        let passed_globals =
+            if at_loop { passes::pass_globals_as_parameters(&mut function) } else { Vec::new() };
         debug_verify(&function);
         Body { flow: Flow::of(&function), function, passed_globals, localized, accesses }
     }
@@ -109,6 +111,7 @@ impl<'a> Preparer<'a> {
 }
 
 fn main_is_only_caller(preparer: &Preparer, id: FunctionId) -> bool {
-    let mut others = (0..preparer.program.functions.len()).map(FunctionId::new).filter(|&f| f != preparer.program.main);
+    let mut others =
+        (0..preparer.program.functions.len()).map(FunctionId::new).filter(|&f| f != preparer.program.main);
     others.all(|other| !preparer.summaries.callees(other).contains(&id))
 }

@@ -61,10 +61,17 @@ impl fmt::Display for Listing<'_> {
         let function = self.function;
         writeln!(f, "function {}", function.name)?;
         for block in Flow::of(function).order {
-            writeln!(f, "{block}{}:", bracketed(function[block].parameters.iter().map(|&value| self.definition(value))))?;
+            writeln!(
+                f,
+                "{block}{}:",
+                bracketed(function[block].parameters.iter().map(|&value| self.definition(value)))
+            )?;
             for &value in &function[block].body {
                 let instruction = &function[value];
-                let operands = self.immediate(instruction).into_iter().chain(instruction.arguments.iter().map(Value::to_string));
+                let operands = self
+                    .immediate(instruction)
+                    .into_iter()
+                    .chain(instruction.arguments.iter().map(Value::to_string));
                 let operation = format!("{:?} {}", instruction.op, list(operands));
                 match instruction.op.outcome() {
                     Outcome::Nothing => writeln!(f, "    {}", operation.trim_end())?,
@@ -73,7 +80,9 @@ impl fmt::Display for Listing<'_> {
             }
             match &function[block].terminator {
                 Terminator::Jump(edge) => writeln!(f, "    jump {edge}")?,
-                Terminator::Branch(condition, [then, otherwise]) => writeln!(f, "    if {condition} {then} else {otherwise}")?,
+                Terminator::Branch(condition, [then, otherwise]) => {
+                    writeln!(f, "    if {condition} {then} else {otherwise}")?
+                }
                 Terminator::Return(value) => writeln!(f, "    return {value}")?,
                 Terminator::Unreachable => writeln!(f, "    unreachable")?,
             }

@@ -40,7 +40,8 @@ pub fn verify(function: &Function) -> Result<(), String> {
 }
 
 fn takes(op: Op, count: usize) -> bool {
-    let fixed = op.operands().iter().filter(|kind| !matches!(kind, Operand::Imm | Operand::Rest | Operand::Texts));
+    let fixed =
+        op.operands().iter().filter(|kind| !matches!(kind, Operand::Imm | Operand::Rest | Operand::Texts));
     count >= fixed.count() && op.argument_kinds().take(count).count() == count
 }
 

@@ -56,5 +56,9 @@ pub fn start_of(program: &Program, runtime: &Runtime, purpose: Purpose) -> Start
         let name = name.strip_prefix(b"awk::").unwrap_or(name);
         program.globals.iter().position(|global| global.name.as_bytes() == name)
     });
-    Start { globals: runtime.variables.globals.iter().map(type_of).collect(), assigned: assigned.collect(), purpose }
+    Start {
+        globals: runtime.variables.globals.iter().map(type_of).collect(),
+        assigned: assigned.collect(),
+        purpose,
+    }
 }

@@ -27,7 +27,8 @@ pub fn dump(program: &Program, runtime: &mut Runtime, stage: Stage) -> Result<St
             for callee in typed.function.placed().filter_map(|(value, _)| typed.callees.get(&value)) {
                 reached.extend((!reached.contains(callee)).then_some(*callee));
             }
-            listing.push(Listing { program, function: &typed.function, types: Some(&typed.types) }.to_string());
+            listing
+                .push(Listing { program, function: &typed.function, types: Some(&typed.types) }.to_string());
             listed += 1;
         }
         return Ok(listing.join("\n"));

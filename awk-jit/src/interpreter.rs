@@ -49,7 +49,9 @@ impl<'a> Interpreter<'a> {
         loop {
             match pause {
                 Pause::Call(function, base) => {
-                    if let Some(result) = self.tiers.enter(Entry::call(function), 1, &self.stack[base..], self.runtime)? {
+                    if let Some(result) =
+                        self.tiers.enter(Entry::call(function), 1, &self.stack[base..], self.runtime)?
+                    {
                         self.stack.truncate(base);
                         match frames.last() {
                             Some(caller) => self.deliver(caller, result),
@@ -135,7 +137,11 @@ impl<'a> Interpreter<'a> {
             frame.block = match &block.terminator {
                 Terminator::Jump(edge) => edge.target,
                 Terminator::Branch(condition, [then, otherwise]) => {
-                    if registers[condition.index()].as_number() == Some(0.0) { otherwise.target } else { then.target }
+                    if registers[condition.index()].as_number() == Some(0.0) {
+                        otherwise.target
+                    } else {
+                        then.target
+                    }
                 }
                 Terminator::Return(result) => return Ok(Pause::Return(registers[result.index()].clone())),
                 Terminator::Unreachable => unreachable!("control reached a dead block of {}", code.name),

@@ -22,7 +22,8 @@ pub fn with_room<T>(runtime: &mut Runtime, body: impl FnOnce(&mut Runtime) -> T)
         body(runtime)
     };
     // Under a limit on address space, most of it is left to the data.
-    let mut sizes = std::iter::successors(Some(WANTED), |size| Some(size / 2)).take_while(|&size| size >= LEAST);
+    let mut sizes =
+        std::iter::successors(Some(WANTED), |size| Some(size / 2)).take_while(|&size| size >= LEAST);
     match sizes.find(|&size| can_map(4 * size)) {
         Some(size) => stacker::grow(size, run),
         None => run(),

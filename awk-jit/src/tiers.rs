@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::Engine;
 use crate::bridge::type_of;
-use crate::native::{Compiler, Door, Refusal};
+use crate::native::{Arguments, Compiler, Door, Refusal};
 
 /// What things cost, in interpreted instructions: starting the compiler at all, inferring one instruction of
 /// the program, and compiling one.
@@ -46,7 +46,14 @@ impl<'a> Tiers<'a> {
         };
         let heat = program.functions.iter().map(|function| Heat { work: 0, threshold: threshold(function) });
         let delay = if let Engine::SwitchAfter(steps) = engine { steps } else { 0 };
-        Self { program, start, heat: heat.collect(), credit: (engine == Engine::Auto).then_some(0), delay, native: None }
+        Self {
+            program,
+            start,
+            heat: heat.collect(),
+            credit: (engine == Engine::Auto).then_some(0),
+            delay,
+            native: None,
+        }
     }
 
     #[inline]
@@ -58,7 +65,13 @@ impl<'a> Tiers<'a> {
     /// Runs the rest of a call as native code, if it is time to. An inner loop waits longer than an outer one,
     /// in the hope of a turn of the outer, which makes a better place to enter.
     #[inline]
-    pub fn enter(&mut self, entry: Entry, depth: u32, locals: &[Value], runtime: &mut Runtime) -> Result<Option<Value>> {
+    pub fn enter(
+        &mut self,
+        entry: Entry,
+        depth: u32,
+        locals: &[Value],
+        runtime: &mut Runtime,
+    ) -> Result<Option<Value>> {
         let Heat { work, threshold } = self.heat[entry.function.index()];
         if work / (depth as usize) < threshold {
             return Ok(None);
@@ -84,14 +97,14 @@ impl<'a> Tiers<'a> {
         entry: Entry,
         locals: &[Value],
         runtime: &Runtime,
-    ) -> std::result::Result<Option<(Door, SmallVec<[Value; 8]>)>, Refusal> {
+    ) -> std::result::Result<Option<(Door, Arguments)>, Refusal> {
         let (inference, compiler) = match &mut self.native {
             Some(native) => native,
             absent => absent.insert((awk_ir::infer(self.program, &self.start), Compiler::new(self.program)?)),
         };
         let body = inference.preparer.body(entry);
         let globals = body.passed_globals.iter().map(|&global| &runtime.variables.globals[global as usize]);
-        let arguments: SmallVec<[Value; 8]> = locals.iter().chain(globals).cloned().collect();
+        let arguments: Arguments = locals.iter().chain(globals).cloned().collect();
         let id = inference.specialize(entry, &arguments.iter().map(type_of).collect::<SmallVec<[_; 8]>>());
 
         if let Some(credit) = &mut self.credit {

@@ -108,7 +108,8 @@ impl Flow {
                 // From the last, so that each walk up the tree starts where the one before it ended.
                 let seen = self.predecessors(block).iter().rev().copied().filter(|from| known[from.index()]);
                 let Some(common) = seen.reduce(|a, b| self.common_dominator(a, b)) else { continue };
-                changed |= !std::mem::replace(&mut known[block.index()], true) || self.dominator(block) != common;
+                changed |=
+                    !std::mem::replace(&mut known[block.index()], true) || self.dominator(block) != common;
                 self.dominator[block.index()] = common;
             }
         }
@@ -137,7 +138,8 @@ impl Flow {
     fn find_loops(&mut self) {
         for rank in (0..self.order.len()).rev() {
             let header = self.order[rank];
-            let latches = self.predecessors(header).iter().copied().filter(|&from| self.dominates(header, from));
+            let latches =
+                self.predecessors(header).iter().copied().filter(|&from| self.dominates(header, from));
             let mut pending: Vec<Block> = latches.collect();
             if pending.is_empty() {
                 continue;

@@ -15,9 +15,13 @@ impl Liveness {
         let home = function.homes();
         let mut uses: Vec<(Value, Block)> = Vec::new();
         for &block in &flow.order {
-            let arguments = function[block].body.iter().flat_map(|&value| function[value].arguments.iter().copied());
+            let arguments =
+                function[block].body.iter().flat_map(|&value| function[value].arguments.iter().copied());
             let used = arguments.chain(function[block].terminator.uses());
-            uses.extend(used.filter(|&value| home[value.index()] != block && tracked(value)).map(|value| (value, block)));
+            uses.extend(
+                used.filter(|&value| home[value.index()] != block && tracked(value))
+                    .map(|value| (value, block)),
+            );
         }
         uses.sort_unstable();
 

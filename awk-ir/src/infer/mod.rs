@@ -88,7 +88,8 @@ impl<'a> Inference<'a> {
     pub fn new(preparer: Preparer<'a>, facts: Facts) -> Self {
         let main = Entry::call(preparer.program.main);
         let (by_entry, readers) = Default::default();
-        let mut inference = Self { preparer, facts, instances: vec![], by_entry, readers, queue: vec![], sealed: 0 };
+        let mut inference =
+            Self { preparer, facts, instances: vec![], by_entry, readers, queue: vec![], sealed: 0 };
         inference.specialize(main, &[]);
         inference
     }
@@ -123,10 +124,17 @@ impl<'a> Inference<'a> {
         let anything = vec![Type::ANY; arguments.len()];
         let crowded = existing.len() >= MOST_INSTANCES && !existing.iter().any(|id| fits(id, arguments));
         let arguments = if crowded { &anything } else { arguments };
-        let id = existing.iter().copied().find(|id| fits(id, arguments)).unwrap_or_else(|| self.create(entry, arguments));
+        let id = existing
+            .iter()
+            .copied()
+            .find(|id| fits(id, arguments))
+            .unwrap_or_else(|| self.create(entry, arguments));
 
         let parameters = &mut self.instances[id.index()].parameters;
-        let grown = parameters.iter_mut().zip(arguments).fold(false, |grown, (has, &wants)| widen(has, wants) | grown);
+        let grown = parameters
+            .iter_mut()
+            .zip(arguments)
+            .fold(false, |grown, (has, &wants)| widen(has, wants) | grown);
         if grown {
             self.enqueue(id);
         }
@@ -169,7 +177,8 @@ impl<'a> Inference<'a> {
     /// Brings one instance up to date with its arguments, its callees and the facts.
     fn infer(&mut self, id: InstanceId) {
         let instance = &mut self.instances[id.index()];
-        let (body, mut types, mut result) = (instance.body.clone(), std::mem::take(&mut instance.types), instance.result);
+        let (body, mut types, mut result) =
+            (instance.body.clone(), std::mem::take(&mut instance.types), instance.result);
         let (function, flow) = (&body.function, &body.flow);
         for (parameter, &given) in function[Function::ENTRY].parameters.iter().zip(&instance.parameters) {
             types[parameter.index()] = given;
@@ -185,7 +194,8 @@ impl<'a> Inference<'a> {
                     widen(&mut result, types[value.index()]);
                 }
                 for edge in function[block].terminator.edges() {
-                    for (parameter, argument) in function[edge.target].parameters.iter().zip(&edge.arguments) {
+                    for (parameter, argument) in function[edge.target].parameters.iter().zip(&edge.arguments)
+                    {
                         let (given, held) = (types[argument.index()], &mut types[parameter.index()]);
                         match flow.retreats(block, edge.target) {
                             true => again |= widen(held, given),
@@ -205,7 +215,8 @@ impl<'a> Inference<'a> {
 
     fn visit(&mut self, id: InstanceId, function: &Function, value: Value, types: &[Type]) -> Type {
         let instruction = &function[value];
-        let operands: SmallVec<[Type; 6]> = instruction.arguments.iter().map(|argument| types[argument.index()]).collect();
+        let operands: SmallVec<[Type; 6]> =
+            instruction.arguments.iter().map(|argument| types[argument.index()]).collect();
         if instruction.op == Op::Call && !operands.contains(&Type::NEVER) {
             let callee = self.choose(Entry::call(FunctionId(instruction.imm)), &operands);
             self.instances[id.index()].callees.insert(value, callee);
@@ -216,7 +227,8 @@ impl<'a> Inference<'a> {
             if let Some((cell, stored)) = rules::cell_written(instruction, &operands) {
                 self.store(cell, stored);
             } else if instruction.op == Op::StoreSymbol {
-                (0..self.facts.globals.len() as u32).for_each(|global| self.store(Cell::Global(global), operands[1]));
+                (0..self.facts.globals.len() as u32)
+                    .for_each(|global| self.store(Cell::Global(global), operands[1]));
             }
         }
         rules::result(instruction, &operands, self.preparer.program, &self.facts)
@@ -242,6 +254,7 @@ fn widen(held: &mut Type, given: Type) -> bool {
 
 /// Arguments of one family share an instance.
 fn family(given: Type) -> Option<usize> {
-    let families = [Kinds::INTEGER, Kinds::NUMBERS, Kinds::UNSET, Kinds::NUMERIC, Kinds::TEXTUAL, Kinds::ARRAY];
+    let families =
+        [Kinds::INTEGER, Kinds::NUMBERS, Kinds::UNSET, Kinds::NUMERIC, Kinds::TEXTUAL, Kinds::ARRAY];
     families.iter().position(|&kinds| given.is(kinds))
 }

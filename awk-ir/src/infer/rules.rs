@@ -42,7 +42,8 @@ pub fn result(instruction: &Instruction, operands: &[Type], program: &Program, f
     if operands.contains(&Type::NEVER) {
         return Type::NEVER;
     }
-    let first = cell_read(instruction).map(|cell| facts[cell]).or(operands.first().copied()).unwrap_or_default();
+    let first =
+        cell_read(instruction).map(|cell| facts[cell]).or(operands.first().copied()).unwrap_or_default();
     match instruction.op {
         Op::Const => match &program.constants[instruction.imm as usize] {
             Constant::Unset => Type::UNSET,

@@ -32,7 +32,8 @@ pub fn enter_at_loop(function: &mut Function, header: Block) {
 /// what they hold. Returns those globals in order.
 pub fn pass_globals_as_parameters(function: &mut Function) -> Vec<u32> {
     let body = std::mem::take(&mut function[Function::ENTRY].body);
-    let (loads, others): (Vec<_>, _) = body.into_iter().partition(|&value| function[value].op == Op::LoadGlobal);
+    let (loads, others): (Vec<_>, _) =
+        body.into_iter().partition(|&value| function[value].op == Op::LoadGlobal);
     function[Function::ENTRY].body = others;
     function[Function::ENTRY].parameters.extend(&loads);
     let into_parameter = |load: Value| {

@@ -34,19 +34,30 @@ pub fn localize_globals(function: &mut Function, summaries: &Summaries, visible:
             let instruction = &mut function[value];
             match (instruction.op, local_of.get(&instruction.imm)) {
                 (Op::LoadGlobal, Some(&local)) => (instruction.op, instruction.imm) = (Op::LoadLocal, local),
-                (Op::StoreGlobal, Some(&local)) => (instruction.op, instruction.imm) = (Op::StoreLocal, local),
+                (Op::StoreGlobal, Some(&local)) => {
+                    (instruction.op, instruction.imm) = (Op::StoreLocal, local)
+                }
                 _ => {}
             }
             place_between_transfers(function, block, value, &chosen, summaries);
         }
         if matches!(function[block].terminator, Terminator::Return(_)) {
-            chosen.iter().filter(|held| visible[held.global as usize]).for_each(|held| held.store(function, block));
+            chosen
+                .iter()
+                .filter(|held| visible[held.global as usize])
+                .for_each(|held| held.store(function, block));
         }
     }
     chosen.iter().map(|held| held.global).collect()
 }
 
-fn place_between_transfers(function: &mut Function, block: Block, value: Value, chosen: &[Localized], summaries: &Summaries) {
+fn place_between_transfers(
+    function: &mut Function,
+    block: Block,
+    value: Value,
+    chosen: &[Localized],
+    summaries: &Summaries,
+) {
     let Some(hidden) = summaries.hidden_globals(&function[value]) else {
         return function[block].body.push(value);
     };
@@ -85,7 +96,11 @@ fn choose(function: &Function, flow: &Flow, summaries: &Summaries) -> Vec<Locali
         gain > costs.sum::<i64>() + 1 + i64::from(written)
     });
     let locals = function.locals.len() as u32..;
-    busiest.into_iter().zip(locals).map(|((global, (_, written)), local)| Localized { global, local, written }).collect()
+    busiest
+        .into_iter()
+        .zip(locals)
+        .map(|((global, (_, written)), local)| Localized { global, local, written })
+        .collect()
 }
 
 impl Localized {

@@ -9,7 +9,8 @@ use crate::op::Op;
 pub(super) fn loop_effects(function: &Function, flow: &Flow, summaries: &Summaries) -> Vec<Effects> {
     let mut effects = vec![Effects::empty(); flow.loops.len()];
     for &block in &flow.order {
-        let in_block: Effects = function[block].body.iter().map(|&value| summaries.effects(&function[value])).collect();
+        let in_block: Effects =
+            function[block].body.iter().map(|&value| summaries.effects(&function[value])).collect();
         flow.loops_around(block).for_each(|index| effects[index] |= in_block);
     }
     effects
@@ -32,13 +33,18 @@ pub fn hoist_invariants(function: &mut Function, flow: &Flow, summaries: &Summar
                 effects.is_silent()
                     && (is_worth_a_guess(instruction.op) || flow.loops[index].header == block)
                     && !effects.is_disturbed_by(in_loops[index])
-                    && instruction.arguments.iter().all(|argument| !flow.is_inside(home[argument.index()], index))
+                    && instruction
+                        .arguments
+                        .iter()
+                        .all(|argument| !flow.is_inside(home[argument.index()], index))
             };
             let Some(outermost) = flow.loops_around(block).take_while(can_leave).last() else { return true };
             let before: Block = flow.dominator(flow.loops[outermost].header);
             // The way from the dominator to the loop may pass writes, unless it is the only way in.
             let entries = flow.predecessors(flow.loops[outermost].header).iter();
-            if !effects.is_empty() && entries.filter(|&&from| !flow.is_inside(from, outermost)).any(|&from| from != before) {
+            if !effects.is_empty()
+                && entries.filter(|&&from| !flow.is_inside(from, outermost)).any(|&from| from != before)
+            {
                 return true;
             }
             function[before].body.push(value);

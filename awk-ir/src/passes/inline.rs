@@ -44,7 +44,8 @@ pub fn inline_calls(function: &mut Function, id: FunctionId, program: &Program, 
                     false => SMALL,
                 };
                 // Moving to the next file is rare, however deep the loop that does it.
-                size <= limit.min(budget) && !summaries.function(callee).effects.contains(Effects::ASSIGNS_OPERANDS)
+                size <= limit.min(budget)
+                    && !summaries.function(callee).effects.contains(Effects::ASSIGNS_OPERANDS)
             }
         };
         let Some(index) = function[place.block].body.iter().position(wanted) else { continue };
@@ -65,7 +66,13 @@ pub fn inline_calls(function: &mut Function, id: FunctionId, program: &Program, 
 
 /// Inlines the call at `index` in `block`. Returns the copies of the callee's `blocks`, and the block that
 /// holds what followed the call.
-fn splice(function: &mut Function, block: Block, index: usize, callee: &Function, blocks: &[Block]) -> (Vec<Block>, Block) {
+fn splice(
+    function: &mut Function,
+    block: Block,
+    index: usize,
+    callee: &Function,
+    blocks: &[Block],
+) -> (Vec<Block>, Block) {
     let rest = function.add_block();
     function[rest].body = function[block].body.split_off(index);
     function[rest].terminator = std::mem::take(&mut function[block].terminator);

@@ -55,7 +55,8 @@ pub fn promote_locals(function: &mut Function) -> Vec<Access> {
         });
         function[block].body = body;
         for edge in function[block].terminator.edges_mut() {
-            edge.arguments = merged[edge.target.index()].iter().map(|&local| current[local as usize]).collect();
+            edge.arguments =
+                merged[edge.target.index()].iter().map(|&local| current[local as usize]).collect();
         }
     }
     function.replace_uses(&replacement);

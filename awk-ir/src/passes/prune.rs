@@ -13,7 +13,8 @@ pub fn prune(function: &mut Function) {
 
     let mut needed = vec![false; function.instructions.len()];
     let mut pending = function[Function::ENTRY].parameters.clone();
-    pending.extend(function.placed().filter(|(_, kept)| !kept.op.effects().is_silent()).map(|(value, _)| value));
+    pending
+        .extend(function.placed().filter(|(_, kept)| !kept.op.effects().is_silent()).map(|(value, _)| value));
     pending.extend(function.blocks.iter().filter_map(|block| block.terminator.operand()));
     while let Some(value) = pending.pop() {
         if !std::mem::replace(&mut needed[value.index()], true) {
@@ -44,7 +45,8 @@ fn single_valued_parameters(function: &Function, flow: &Flow, incoming: &[Vec<Va
         value
     }
     let mut replacement = function.unchanged_values();
-    let mut parameters: Vec<Value> = flow.order.iter().flat_map(|&block: &Block| &function[block].parameters).copied().collect();
+    let mut parameters: Vec<Value> =
+        flow.order.iter().flat_map(|&block: &Block| &function[block].parameters).copied().collect();
     loop {
         let before = parameters.len();
         parameters.retain(|&parameter| {

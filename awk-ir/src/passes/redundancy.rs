@@ -28,7 +28,11 @@ impl Clock {
 
     fn merge(&mut self, versions: &mut Versions, other: &Versions) {
         self.0 += 1;
-        versions.iter_mut().zip(other).filter(|(version, other)| *version != *other).for_each(|(version, _)| *version = self.0);
+        versions
+            .iter_mut()
+            .zip(other)
+            .filter(|(version, other)| *version != *other)
+            .for_each(|(version, _)| *version = self.0);
     }
 }
 
@@ -45,7 +49,10 @@ pub fn remove_redundancy(function: &mut Function, flow: &Flow, summaries: &Summa
         let mut versions = forward.first().map_or_else(Versions::default, |from| at_end[from.index()]);
         forward.iter().for_each(|from| clock.merge(&mut versions, &at_end[from.index()]));
         if !back.is_empty() {
-            let natural = flow.loops_around(block).next().filter(|_| back.iter().all(|&from| flow.dominates(block, from)));
+            let natural = flow
+                .loops_around(block)
+                .next()
+                .filter(|_| back.iter().all(|&from| flow.dominates(block, from)));
             clock.renew(&mut versions, natural.map_or(Effects::all(), |index| in_loops[index]));
         }
 
@@ -58,10 +65,13 @@ pub fn remove_redundancy(function: &mut Function, flow: &Flow, summaries: &Summa
             if read.only_reads() && !read.contains(Effects::WARNS) {
                 let parts = versions.iter().zip(Effects::PARTS).filter(|(_, part)| read.intersects(*part));
                 let newest = parts.map(|(version, _)| *version).max().unwrap_or(0);
-                let arguments = instruction.arguments.iter().map(|argument| replacement[argument.index()]).collect();
+                let arguments =
+                    instruction.arguments.iter().map(|argument| replacement[argument.index()]).collect();
                 let earlier = known.entry((instruction.op, instruction.imm, arguments, newest)).or_default();
                 // Only the latest few are likely to dominate, and looking further would be quadratic.
-                if let Some(&(_, twin)) = earlier.iter().rev().take(8).find(|(home, _)| flow.dominates(*home, block)) {
+                if let Some(&(_, twin)) =
+                    earlier.iter().rev().take(8).find(|(home, _)| flow.dominates(*home, block))
+                {
                     replacement[value.index()] = twin;
                     return false;
                 }

@@ -26,7 +26,9 @@ pub fn simplify(function: &mut Function, types: &mut Vec<Type>, facts: &Facts) {
                 Op::AsArray if operand == Type::ARRAY => replacement[value.index()] = same,
                 Op::ToNumChecked if !operand.may_be(Kinds::INPUT) => instruction.op = Op::ToNum,
                 Op::Size if operand.is(Kinds::TEXTUAL) => instruction.op = Op::Length,
-                Op::LoadScalar if !facts.classes[imm as usize].may_be(NOT_SCALAR) => instruction.op = Op::LoadElement,
+                Op::LoadScalar if !facts.classes[imm as usize].may_be(NOT_SCALAR) => {
+                    instruction.op = Op::LoadElement
+                }
                 Op::Compare => parse_comparands(function, block, value, types),
                 _ => {}
             }

@@ -15,8 +15,10 @@ impl Emitter<'_> {
         let (op, &left) = (instruction.op, instruction.arguments.first()?);
         let right = *instruction.arguments.last()?;
         Some(match op {
-            Op::ToNum | Op::ToNumChecked | Op::Comparand => return self.to_number(value, left),
-            Op::Add | Op::Subtract | Op::Multiply if self.form(value) == Form::Int => self.exact(op, left, right),
+            Op::ToNum | Op::ToNumChecked | Op::Comparand => return self.number_of(value, left),
+            Op::Add | Op::Subtract | Op::Multiply if self.form(value) == Form::Int => {
+                self.exact(op, left, right)
+            }
             Op::Add | Op::Subtract | Op::Multiply => {
                 let (left, right) = (self.float(left), self.float(right));
                 Held::Num(match op {
@@ -31,7 +33,11 @@ impl Emitter<'_> {
             }
             Op::Negate | Op::Truncate => {
                 let operand = self.float(left);
-                Held::Num(if op == Op::Negate { self.code.ins().fneg(operand) } else { self.code.ins().trunc(operand) })
+                Held::Num(if op == Op::Negate {
+                    self.code.ins().fneg(operand)
+                } else {
+                    self.code.ins().trunc(operand)
+                })
             }
             Op::Power if self.constant_number(right) == Some(2.0) => {
                 let base = self.float(left);
@@ -50,7 +56,8 @@ impl Emitter<'_> {
                 Held::Num(emitter.code.ins().sqrt(square))
             }),
             Op::Remainder => self.fast_path(value, |emitter, slow| {
-                let [dividend, divisor] = [left, right].map(|operand| emitter.natural(operand, 1 << 62, slow));
+                let [dividend, divisor] =
+                    [left, right].map(|operand| emitter.natural(operand, 1 << 62, slow));
                 emitter.code.require(divisor, slow);
                 Held::Int(emitter.code.ins().urem(dividend, divisor))
             }),
@@ -61,7 +68,7 @@ impl Emitter<'_> {
         })
     }
 
-    fn to_number(&mut self, value: Value, operand: Value) -> Option<Held> {
+    fn number_of(&mut self, value: Value, operand: Value) -> Option<Held> {
         let given = self.type_of(operand);
         if given.is(Kinds::NUMERIC) {
             return Some(self.get(operand));
@@ -82,7 +89,8 @@ impl Emitter<'_> {
 
     /// Integer arithmetic, which stops at ±2^53 as a double that is stepped by one does.
     fn exact(&mut self, op: Op, left: Value, right: Value) -> Held {
-        let [(least, most), right_range] = [left, right].map(|operand| self.type_of(operand).range().unwrap_or_default());
+        let [(least, most), right_range] =
+            [left, right].map(|operand| self.type_of(operand).range().unwrap_or_default());
         let (left, right) = (self.integer(left), self.integer(right));
         let (mut result, least, most) = match op {
             Op::Add => (self.code.ins().iadd(left, right), least + right_range.0, most + right_range.1),

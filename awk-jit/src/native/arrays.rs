@@ -57,11 +57,13 @@ impl Emitter<'_> {
                 emitter.code.retain(array);
                 array
             }),
-            Op::Size if self.type_of(operands[0]).may_be(Kinds::ARRAY) => self.fast_path(value, |emitter, slow| {
-                let held = emitter.get(operands[0]);
-                let array = emitter.require_array(held, slow);
-                Held::Int(emitter.code.load(array, LENGTH))
-            }),
+            Op::Size if self.type_of(operands[0]).may_be(Kinds::ARRAY) => {
+                self.fast_path(value, |emitter, slow| {
+                    let held = emitter.get(operands[0]);
+                    let array = emitter.require_array(held, slow);
+                    Held::Int(emitter.code.load(array, LENGTH))
+                })
+            }
             _ => return None,
         })
     }
@@ -97,7 +99,8 @@ impl Emitter<'_> {
         let cell = self.cell_of(&instruction.arguments);
         if class.may_be(Kinds::ARRAY) {
             // The runtime refuses a subarray, or else stores the value, which is then stored again below.
-            let (high, settle, plain) = (self.code.load(cell, 8), self.code.cold_block(), self.code.block(&[]));
+            let (high, settle, plain) =
+                (self.code.load(cell, 8), self.code.cold_block(), self.code.block(&[]));
             let is_array = self.code.is_kind(high, Kind::Array);
             self.code.ins().brif(is_array, settle, &[], plain, &[]);
             self.code.switch_to(settle);
@@ -111,7 +114,8 @@ impl Emitter<'_> {
     /// The position of an element, which `Contains` leaves at -1 if there is none.
     fn locate(&mut self, value: Value) -> Word {
         let instruction = &self.typed.function[value];
-        let (op, [array, _], key) = (instruction.op, self.words(instruction.arguments[0]), instruction.arguments[1]);
+        let (op, [array, _], key) =
+            (instruction.op, self.words(instruction.arguments[0]), instruction.arguments[1]);
         let search = |emitter: &mut Self| match op {
             Op::Contains => emitter.call_shim(value, shims::position(), Some(Form::Int)),
             _ => emitter.call_runtime(value),

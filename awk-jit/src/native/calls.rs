@@ -68,7 +68,10 @@ impl Emitter<'_> {
                 Operand::Arr | Operand::ArrMut => self.words(operands[0])[0],
                 Operand::Str | Operand::Any => self.spill(operands, 0, &mut spilled),
                 Operand::Rest | Operand::Texts => {
-                    let (list, count) = (self.spill(operands, LIST_VALUES_OFFSET as usize, &mut spilled), self.code.word(taken as u64));
+                    let (list, count) = (
+                        self.spill(operands, LIST_VALUES_OFFSET as usize, &mut spilled),
+                        self.code.word(taken as u64),
+                    );
                     self.code.store(count, list, 0);
                     list
                 }
@@ -132,7 +135,8 @@ impl Emitter<'_> {
     pub fn call_function(&mut self, value: Value) -> Held {
         let instruction = &self.typed.function[value];
         let callee = self.scope.inference.instance(self.typed.callees[&value]);
-        let mut words = self.hand_over(&instruction.arguments, callee.parameters.iter().copied().map(Form::of));
+        let mut words =
+            self.hand_over(&instruction.arguments, callee.parameters.iter().copied().map(Form::of));
         words.insert(0, self.code.runtime);
         let call = self.code.builder.ins().call(self.callees[&value], &words);
         let result = Form::of(callee.result).gather(self.code.builder.inst_results(call));

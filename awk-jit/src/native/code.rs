@@ -30,7 +30,10 @@ impl<'a> Code<'a> {
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let mut arguments = builder.block_params(entry).to_vec();
-        (Self { builder, runtime: arguments.remove(0), signatures: HashMap::default(), cold: false }, arguments)
+        (
+            Self { builder, runtime: arguments.remove(0), signatures: HashMap::default(), cold: false },
+            arguments,
+        )
     }
 
     pub fn ins(&mut self) -> FuncInstBuilder<'_, 'a> {
@@ -92,14 +95,20 @@ impl<'a> Code<'a> {
     }
 
     /// Calls a function of the host.
-    pub fn call(&mut self, address: usize, arguments: &[Word], results: &'static [ir::Type]) -> SmallVec<[Word; 2]> {
+    pub fn call(
+        &mut self,
+        address: usize,
+        arguments: &[Word],
+        results: &'static [ir::Type],
+    ) -> SmallVec<[Word; 2]> {
         let parameters = arguments.iter().map(|&word| self.builder.func.dfg.value_type(word)).collect();
-        let signature = *self.signatures.entry((parameters, results)).or_insert_with_key(|(parameters, _)| {
-            let mut signature = Signature::new(self.builder.func.signature.call_conv);
-            signature.params.extend(parameters.iter().copied().map(AbiParam::new));
-            signature.returns.extend(results.iter().copied().map(AbiParam::new));
-            self.builder.import_signature(signature)
-        });
+        let signature =
+            *self.signatures.entry((parameters, results)).or_insert_with_key(|(parameters, _)| {
+                let mut signature = Signature::new(self.builder.func.signature.call_conv);
+                signature.params.extend(parameters.iter().copied().map(AbiParam::new));
+                signature.returns.extend(results.iter().copied().map(AbiParam::new));
+                self.builder.import_signature(signature)
+            });
         let callee = self.word(address as u64);
         let call = self.ins().call_indirect(signature, callee, arguments);
         self.builder.inst_results(call).into()

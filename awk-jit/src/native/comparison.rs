@@ -101,11 +101,14 @@ impl Emitter<'_> {
 
     fn text_equality(&mut self, value: Value, relation: Relation, left: Value, right: Value) -> Held {
         let short_constant = |emitter: &Self, side| match emitter.constant_of(side) {
-            Some(Constant::String(text)) if text.len() <= INLINE_CAPACITY => Some(awk_runtime::Value::string(text)),
+            Some(Constant::String(text)) if text.len() <= INLINE_CAPACITY => {
+                Some(awk_runtime::Value::string(text))
+            }
             _ => None,
         };
         self.fast_path(value, |emitter, slow| {
-            let ignores_case = emitter.code.load_as(I8, emitter.code.runtime, offset_of!(Runtime, variables.ignore_case));
+            let ignores_case =
+                emitter.code.load_as(I8, emitter.code.runtime, offset_of!(Runtime, variables.ignore_case));
             emitter.code.leave_if(ignores_case, slow);
             [left, right].into_iter().for_each(|side| emitter.require_text(side, slow));
             let difference = match (short_constant(emitter, left), short_constant(emitter, right)) {

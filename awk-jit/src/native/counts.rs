@@ -52,7 +52,8 @@ impl Code<'_> {
         let Held::Boxed(low, high) = held else { return held };
         let borrowed = self.has_bits(high, BORROWED, BORROWED);
         self.change_if(borrowed, held, |code| {
-            let copy = code.call(shims::copy_borrowed as *const () as usize, &[low, high], Form::Boxed.registers());
+            let copy =
+                code.call(shims::copy_borrowed as *const () as usize, &[low, high], Form::Boxed.registers());
             Form::Boxed.gather(&copy)
         })
     }
@@ -70,7 +71,8 @@ impl Code<'_> {
                 let (bytes, mask) = (code.load(start, offset), code.load(masks, offset));
                 code.ins().band(bytes, mask)
             });
-            let (kind, length) = (code.and(high, KIND_BITS), code.ins().ishl_imm_u(length, i64::from(INLINE_LENGTH_SHIFT)));
+            let (kind, length) =
+                (code.and(high, KIND_BITS), code.ins().ishl_imm_u(length, i64::from(INLINE_LENGTH_SHIFT)));
             let tag = code.ins().bor(kind, length);
             Held::Boxed(low, code.ins().bor(rest, tag))
         })
@@ -91,18 +93,13 @@ impl Code<'_> {
 
     /// The length in bytes of text, however it is stored.
     pub fn byte_length(&mut self, high: Word) -> Word {
-        let (far, far_length, inline_length) = (self.is_far(high), self.far_length(high), self.inline_length(high));
+        let (far, far_length, inline_length) =
+            (self.is_far(high), self.far_length(high), self.inline_length(high));
         self.ins().select(far, far_length, inline_length)
     }
 
     pub fn is_kind(&mut self, high: Word, kind: awk_runtime::Kind) -> Word {
         let bits = self.ins().ushr_imm_u(high, i64::from(KIND_SHIFT));
         self.test(bits, IntCC::Equal, kind as u64)
-    }
-
-    /// The second word of the same text as another kind.
-    pub fn with_kind(&mut self, high: Word, kind: awk_runtime::Kind) -> Word {
-        let rest = self.and(high, !KIND_BITS);
-        self.or(rest, kind.tag())
     }
 }

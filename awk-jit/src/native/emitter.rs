@@ -46,9 +46,18 @@ pub struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(mut code: Code<'a>, scope: &'a Scope<'a>, typed: &'a Typed, callees: HashMap<Value, FuncRef>) -> Self {
+    pub fn new(
+        mut code: Code<'a>,
+        scope: &'a Scope<'a>,
+        typed: &'a Typed,
+        callees: HashMap<Value, FuncRef>,
+    ) -> Self {
         Self {
-            scratch: code.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 4)),
+            scratch: code.builder.create_sized_stack_slot(StackSlotData::new(
+                StackSlotKind::ExplicitSlot,
+                0,
+                4,
+            )),
             failed: code.cold_block(),
             ownership: Ownership::of(typed, scope.program(), scope.summaries()),
             places: vec![Place::Undefined; typed.types.len()],
@@ -87,7 +96,8 @@ impl<'a> Emitter<'a> {
 
     fn check_stack(&mut self) {
         let code = &mut self.code;
-        let (top, limit) = (code.ins().get_stack_pointer(I64), code.load(code.runtime, offset_of!(Runtime, stack_limit)));
+        let (top, limit) =
+            (code.ins().get_stack_pointer(I64), code.load(code.runtime, offset_of!(Runtime, stack_limit)));
         let (is_full, full) = (code.ins().icmp(IntCC::UnsignedLessThan, top, limit), code.cold_block());
         let next = code.block(&[]);
         code.ins().brif(is_full, full, &[], next, &[]);
@@ -162,7 +172,10 @@ impl<'a> Emitter<'a> {
 
     fn redefine(&mut self, value: Value, held: Held) {
         if let Place::Moving(variables) = self.places[value.index()] {
-            variables.into_iter().zip(held.words()).for_each(|(variable, word)| self.code.builder.def_var(variable, word));
+            variables
+                .into_iter()
+                .zip(held.words())
+                .for_each(|(variable, word)| self.code.builder.def_var(variable, word));
         }
     }
 
@@ -188,7 +201,9 @@ impl<'a> Emitter<'a> {
     pub fn get(&mut self, value: Value) -> Held {
         match self.places[value.index()] {
             Place::Fixed(held) => held,
-            Place::Moving(variables) => Form::Boxed.gather(&variables.map(|variable| self.code.builder.use_var(variable))),
+            Place::Moving(variables) => {
+                Form::Boxed.gather(&variables.map(|variable| self.code.builder.use_var(variable)))
+            }
             // Its definition follows something that never returns.
             Place::Undefined => self.code.placeholder(self.form(value)),
         }
@@ -199,7 +214,9 @@ impl<'a> Emitter<'a> {
         let held = self.get(value);
         match self.dying.iter().position(|&dying| dying == value) {
             Some(index) => _ = self.dying.swap_remove(index),
-            None if self.ownership.is_counted(value) || self.typed.function[value].op == Op::GlobalArray => self.code.retain(held),
+            None if self.ownership.is_counted(value) || self.typed.function[value].op == Op::GlobalArray => {
+                self.code.retain(held)
+            }
             None => {}
         }
         held
@@ -242,7 +259,10 @@ impl<'a> Emitter<'a> {
         let typed = self.typed;
         self.dying = self.holding.clone();
         self.dying.retain(|&value| !self.ownership.liveness.is_live_in(edge.target, value));
-        let forms = typed.function[edge.target].parameters.iter().map(|&parameter| Form::of(typed.type_of(parameter)));
+        let forms = typed.function[edge.target]
+            .parameters
+            .iter()
+            .map(|&parameter| Form::of(typed.type_of(parameter)));
         let (words, target) = (self.hand_over(&edge.arguments, forms), self.target(edge.target));
         self.code.jump(target, &words);
     }

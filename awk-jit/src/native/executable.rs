@@ -60,7 +60,9 @@ impl Executable {
     pub fn finish(&mut self, door: FuncId) -> std::result::Result<Door, Refusal> {
         self.module.finalize_definitions()?;
         // SAFETY: the compiler gives every door this signature, in the host's calling convention.
-        Ok(Door(unsafe { std::mem::transmute::<*const u8, DoorFunction>(self.module.get_finalized_function(door)) }))
+        Ok(Door(unsafe {
+            std::mem::transmute::<*const u8, DoorFunction>(self.module.get_finalized_function(door))
+        }))
     }
 }
 
@@ -71,6 +73,8 @@ impl Drop for Executable {
     }
 }
 
+pub type Arguments = SmallVec<[Value; 8]>;
+
 type DoorFunction = unsafe extern "C" fn(*mut Runtime, *const Value, *mut Value);
 
 /// The way into a compiled instance.
@@ -80,7 +84,7 @@ pub struct Door(DoorFunction);
 impl Door {
     /// The arguments have the types that the instance was specialised on, the runtime is the one that it was
     /// compiled for, and the compiler still exists. `Tiers`, the only caller, sees to all three.
-    pub(crate) fn enter(self, runtime: &mut Runtime, mut arguments: SmallVec<[Value; 8]>) -> Result<Value> {
+    pub(crate) fn enter(self, runtime: &mut Runtime, mut arguments: Arguments) -> Result<Value> {
         let mut result = MaybeUninit::uninit();
         // SAFETY: as stated above. The code takes over the arguments' references, so they are not dropped here.
         unsafe {

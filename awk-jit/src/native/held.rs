@@ -119,7 +119,9 @@ impl Code<'_> {
     /// Reads a value from memory. It gains no reference.
     pub fn load_value(&mut self, form: Form, address: Word, offset: usize) -> Held {
         let held = match form {
-            Form::Array | Form::Boxed => Held::Boxed(self.load(address, offset), self.load(address, offset + 8)),
+            Form::Array | Form::Boxed => {
+                Held::Boxed(self.load(address, offset), self.load(address, offset + 8))
+            }
             _ => Held::Numeric(self.load_as(F64, address, offset), self.load(address, offset + 8)),
         };
         self.convert(held, form)

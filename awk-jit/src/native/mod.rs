@@ -32,8 +32,8 @@ use foldhash::HashMap;
 
 use self::code::{Code, Word};
 use self::emitter::Emitter;
-pub use self::executable::Door;
 use self::executable::Executable;
+pub use self::executable::{Arguments, Door};
 use self::held::Form;
 use crate::Stage;
 
@@ -90,12 +90,22 @@ impl Compiler {
     }
 
     /// The way into an instance from outside, after compiling it and all that it can call.
-    pub fn door(&mut self, id: InstanceId, inference: &Inference, runtime: &Runtime) -> Result<Door, Refusal> {
+    pub fn door(
+        &mut self,
+        id: InstanceId,
+        inference: &Inference,
+        runtime: &Runtime,
+    ) -> Result<Door, Refusal> {
         if let Some(&door) = self.doors.get(&id) {
             return Ok(door);
         }
         let constants = self.executable.constants.clone();
-        let scope = Scope { inference, constants: &constants, globals: &runtime.variables.globals, utf8: runtime.settings.utf8 };
+        let scope = Scope {
+            inference,
+            constants: &constants,
+            globals: &runtime.variables.globals,
+            utf8: runtime.settings.utf8,
+        };
         let door = self.define_door(id, inference)?;
         while let Some(next) = self.pending.pop() {
             self.define_instance(next, &scope)?;
@@ -118,8 +128,10 @@ impl Compiler {
             return Ok(declared);
         }
         let instance = inference.instance(id);
-        let signature = self.signature(instance.parameters.iter().copied().map(Form::of), Some(Form::of(instance.result)));
-        let declared = self.executable.declare(&format!("{}.{id}", instance.body.function.name), &signature)?;
+        let signature = self
+            .signature(instance.parameters.iter().copied().map(Form::of), Some(Form::of(instance.result)));
+        let declared =
+            self.executable.declare(&format!("{}.{id}", instance.body.function.name), &signature)?;
         self.functions.insert(id, declared);
         self.pending.push(id);
         Ok(declared)
@@ -131,7 +143,10 @@ impl Compiler {
         for (call, _) in typed.function.placed().filter(|(_, instruction)| instruction.op == Op::Call) {
             if let Some(&callee) = typed.callees.get(&call) {
                 let callee = self.declare(callee, scope.inference)?;
-                callees.insert(call, self.executable.module_mut().declare_func_in_func(callee, &mut self.context.func));
+                callees.insert(
+                    call,
+                    self.executable.module_mut().declare_func_in_func(callee, &mut self.context.func),
+                );
             }
         }
         let is_recursive = scope.summaries().is_recursive(scope.inference.instance(id).entry.function);
@@ -146,13 +161,17 @@ impl Compiler {
     /// Defines a function that takes an instance's arguments from memory and leaves its result there.
     fn define_door(&mut self, id: InstanceId, inference: &Inference) -> Result<FuncId, Refusal> {
         let (instance, callee) = (inference.instance(id), self.declare(id, inference)?);
-        let door = self.executable.declare(&format!("door.{id}"), &self.signature([Form::Int; 2].into_iter(), None))?;
+        let door = self
+            .executable
+            .declare(&format!("door.{id}"), &self.signature([Form::Int; 2].into_iter(), None))?;
         let callee = self.executable.module_mut().declare_func_in_func(callee, &mut self.context.func);
         let config = self.executable.module().target_config();
         let (mut code, addresses) = self.begin(door);
         let mut words = vec![code.runtime];
         for (index, &parameter) in instance.parameters.iter().enumerate() {
-            words.extend(code.load_value(Form::of(parameter), addresses[0], index * size_of::<Value>()).words());
+            words.extend(
+                code.load_value(Form::of(parameter), addresses[0], index * size_of::<Value>()).words(),
+            );
         }
         let call = code.ins().call(callee, &words);
         let result = Form::of(instance.result).gather(code.builder.inst_results(call));
@@ -165,7 +184,8 @@ impl Compiler {
     }
 
     fn begin(&mut self, function: FuncId) -> (Code<'_>, Vec<Word>) {
-        self.context.func.signature = self.executable.module().declarations().get_function_decl(function).signature.clone();
+        self.context.func.signature =
+            self.executable.module().declarations().get_function_decl(function).signature.clone();
         Code::new(FunctionBuilder::new(&mut self.context.func, &mut self.builder_context))
     }
 

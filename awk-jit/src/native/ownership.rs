@@ -31,17 +31,23 @@ impl Ownership {
             may_be(value, Kinds::TEXT)
                 && match (instruction.op, instruction.op.outcome()) {
                     (Op::Const, _) => is_long(&program.constants[instruction.imm as usize]),
-                    (Op::Param, _) => is_argument(value) || incoming[value.index()].iter().any(|from| borrows[from.index()]),
+                    (Op::Param, _) => {
+                        is_argument(value) || incoming[value.index()].iter().any(|from| borrows[from.index()])
+                    }
                     (Op::Call, _) | (_, Outcome::Field) => true,
-                    (_, Outcome::View | Outcome::Text | Outcome::Same) => borrows[instruction.arguments[0].index()],
+                    (_, Outcome::View | Outcome::Text | Outcome::Same) => {
+                        borrows[instruction.arguments[0].index()]
+                    }
                     _ => false,
                 }
         });
         let managed = |value: Value| {
-            may_be(value, Kinds::TEXT | Kinds::ARRAY) && !matches!(function[value].op, Op::Const | Op::GlobalArray)
+            may_be(value, Kinds::TEXT | Kinds::ARRAY)
+                && !matches!(function[value].op, Op::Const | Op::GlobalArray)
         };
         let liveness = Liveness::of(function, &typed.flow, managed);
-        let mut ownership = Self { counted: Vec::new(), pinned: vec![false; borrows.len()], borrows, liveness };
+        let mut ownership =
+            Self { counted: Vec::new(), pinned: vec![false; borrows.len()], borrows, liveness };
         for &block in &typed.flow.order {
             ownership.pin_across_recycling(function, block, summaries, managed);
         }
@@ -50,7 +56,10 @@ impl Ownership {
                 && (ownership.pinned[value.index()]
                     || may_be(value, Kinds::ARRAY)
                     || match function[value].op {
-                        Op::Param => is_argument(value) || incoming[value.index()].iter().any(|from| counted[from.index()]),
+                        Op::Param => {
+                            is_argument(value)
+                                || incoming[value.index()].iter().any(|from| counted[from.index()])
+                        }
                         Op::Subscript => counted[function[value].arguments[0].index()],
                         op => op.outcome() != Outcome::Field,
                     })
@@ -58,7 +67,13 @@ impl Ownership {
         ownership
     }
 
-    fn pin_across_recycling(&mut self, function: &Function, block: Block, summaries: &Summaries, managed: impl Fn(Value) -> bool) {
+    fn pin_across_recycling(
+        &mut self,
+        function: &Function,
+        block: Block,
+        summaries: &Summaries,
+        managed: impl Fn(Value) -> bool,
+    ) {
         let body = &function[block].body;
         let recycles = |value: &Value| summaries.effects(&function[*value]).contains(Effects::RECYCLES);
         if !body.iter().any(recycles) {

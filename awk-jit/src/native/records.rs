@@ -23,9 +23,9 @@ impl Emitter<'_> {
                 let exhausted = self.code.cold_block();
                 self.either(Form::Int, exhausted, Self::advance, |emitter| Held::Int(emitter.code.word(0)))
             }
-            (Op::FieldIndex, &[number]) => {
-                self.fast_path(value, |emitter, slow| Held::Int(emitter.natural(number, PLAIN_FIELD_NUMBERS, slow)))
-            }
+            (Op::FieldIndex, &[number]) => self.fast_path(value, |emitter, slow| {
+                Held::Int(emitter.natural(number, PLAIN_FIELD_NUMBERS, slow))
+            }),
             (Op::Field, &[index]) => self.fast_path(value, |emitter, slow| emitter.field(index, slow)),
             (Op::FieldCount, _) => self.fast_path(value, |emitter, slow| {
                 let row = emitter.cursor(Cursor::ROW);
@@ -48,7 +48,8 @@ impl Emitter<'_> {
     }
 
     fn advance(&mut self, exhausted: Block) -> Held {
-        let [next, end, stride] = [Cursor::NEXT, Cursor::END, Cursor::STRIDE].map(|offset| self.cursor(offset));
+        let [next, end, stride] =
+            [Cursor::NEXT, Cursor::END, Cursor::STRIDE].map(|offset| self.cursor(offset));
         let code = &mut self.code;
         let has_more = code.ins().icmp(IntCC::NotEqual, next, end);
         code.require(has_more, exhausted);

@@ -82,7 +82,7 @@ macro_rules! returned_as {
 trait Returned {
     type Raw: Default;
 
-    fn raw(self, runtime: &mut Runtime) -> Self::Raw;
+    fn returned(self, runtime: &mut Runtime) -> Self::Raw;
 }
 
 macro_rules! returned {
@@ -91,7 +91,7 @@ macro_rules! returned {
             type Raw = $raw;
 
             #[inline]
-            fn raw(self, _: &mut Runtime) -> $raw {
+            fn returned(self, _: &mut Runtime) -> $raw {
                 let $this = self;
                 $conversion
             }
@@ -99,7 +99,7 @@ macro_rules! returned {
     )*};
 }
 returned! {
-    () => (): |nothing| nothing;
+    () => (): |()| ();
     f64 => f64: |number| number;
     i64 => i64: |integer| integer;
     bool => i64: |truth| truth.into();
@@ -111,9 +111,9 @@ impl<T: Returned> Returned for Result<T> {
     type Raw = T::Raw;
 
     #[inline]
-    fn raw(self, runtime: &mut Runtime) -> T::Raw {
+    fn returned(self, runtime: &mut Runtime) -> T::Raw {
         match self {
-            Ok(result) => result.raw(runtime),
+            Ok(result) => result.returned(runtime),
             Err(fatal) => {
                 runtime.failure = Some(fatal);
                 T::Raw::default()
@@ -129,7 +129,7 @@ macro_rules! shim {
     };
     ($function:path, $outcome:ident, [$($operand:ident: $kind:ident)*]) => {{
         extern "C" fn shim(runtime: &mut Runtime, $($operand: passed_as!($kind)),*) -> returned_as!($outcome) {
-            $function(runtime, $(received!($kind, $operand)),*).raw(runtime)
+            $function(runtime, $(received!($kind, $operand)),*).returned(runtime)
         }
         shim as *const () as usize
     }};

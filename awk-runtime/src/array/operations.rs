@@ -90,7 +90,8 @@ pub fn mention(runtime: &mut Runtime, array: &Array, subscript: &Value) -> i64 {
 #[inline]
 pub fn position(runtime: &mut Runtime, array: &Array, subscript: &Value) -> i64 {
     array.decide(Shape::Array);
-    with_key(runtime, subscript, |key| array.read(|table| table.find(key))).map_or(-1, |position| position as i64)
+    with_key(runtime, subscript, |key| array.read(|table| table.find(key)))
+        .map_or(-1, |position| position as i64)
 }
 
 #[inline]
@@ -123,7 +124,8 @@ pub fn load_scalar(_: &mut Runtime, array: &Array, position: i64) -> Result<Valu
 
 #[inline]
 pub fn load_subarray(runtime: &mut Runtime, array: &Array, position: i64) -> Result<Array> {
-    array_of(&load_either(runtime, array, position)).ok_or_else(|| not_an_array(&element_name(array, position)))
+    array_of(&load_either(runtime, array, position))
+        .ok_or_else(|| not_an_array(&element_name(array, position)))
 }
 
 #[inline]
@@ -161,7 +163,9 @@ pub fn clear(_: &mut Runtime, array: &Array) {
 pub fn keys(_: &mut Runtime, array: &Array) -> Array {
     array.decide(Shape::Array);
     let keys = Array::new();
-    array.read(|table| table.walk().into_iter().for_each(|position| keys.push(table.key_at(position).to_text())));
+    array.read(|table| {
+        table.walk().into_iter().for_each(|position| keys.push(table.key_at(position).to_text()))
+    });
     keys
 }
 
