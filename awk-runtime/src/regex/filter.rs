@@ -44,6 +44,11 @@ impl Filter {
         Self { is_wanted, credit: Cell::new(-PAUSE), required: OnceCell::new() }
     }
 
+    #[cfg(test)]
+    pub fn hasten(&self) {
+        self.credit.set(PATIENCE);
+    }
+
     /// A place from `at` on before which no match starts, or nothing if there is no match.
     #[inline]
     pub fn skip(&self, tree: &Tree, haystack: &[u8], at: usize) -> Option<usize> {

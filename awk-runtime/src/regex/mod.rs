@@ -16,6 +16,8 @@ mod filter;
 mod parse;
 mod search;
 mod simulation;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use self::cache::Regexes;

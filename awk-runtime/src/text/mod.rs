@@ -9,6 +9,8 @@ mod matching;
 mod replacement;
 mod substitution;
 mod substring;
+#[cfg(test)]
+mod tests;
 
 pub use self::case::{to_lower, to_upper};
 pub use self::index::index;
