@@ -32,6 +32,8 @@ pub(super) struct Automaton {
     leftmost: Option<Dfa>,
     /// Finds the leftmost start of a match with a given end.
     backward: Option<Dfa>,
+    /// Like `longest`, but takes every place for the edge of a word.
+    generous: Option<Dfa>,
     simulation: Option<Simulation>,
 }
 
@@ -54,6 +56,7 @@ enum Role {
     Longest,
     Leftmost,
     Backward,
+    Generous,
 }
 
 impl Automaton {
@@ -65,7 +68,9 @@ impl Automaton {
             Err(Declined) if self.widen(tree) => return self.find(tree, search, start),
             Err(Declined) => {
                 let found = self.simulation(tree).find(search.haystack, start);
-                search.look_at(found.as_ref().map_or(search.haystack.len(), |found| found.end));
+                if search.is_open {
+                    self.survey(tree, search, start, found.as_ref().map_or(usize::MAX, |found| found.start));
+                }
                 found
             }
         }?;
@@ -73,6 +78,18 @@ impl Automaton {
             self.simulation(tree).fill_groups(search.haystack, found.clone(), search.slots);
         }
         Some(found)
+    }
+
+    /// Tells the search how far a match that starts in `first..=last` could reach, which a simulation does not.
+    #[cold]
+    fn survey(&mut self, tree: &Tree, search: &mut Search, first: usize, last: usize) {
+        let mut at = first;
+        while let Some(start) = search.next_start(at).filter(|&start| start <= last) {
+            if self.dfa(tree, Role::Generous).scan(search, start).is_err() {
+                search.look_at(search.haystack.len());
+            }
+            at = search.after(start);
+        }
     }
 
     /// Makes way for automata that know all of Unicode, unless these would be the same.
@@ -86,7 +103,7 @@ impl Automaton {
     }
 
     fn simulation(&mut self, tree: &Tree) -> &mut Simulation {
-        let detail = Detail { wide: self.is_wide, groups: true };
+        let detail = Detail { wide: self.is_wide, groups: true, word_edges: true };
         self.simulation.get_or_insert_with(|| Simulation::new(nfa(tree, detail, false)))
     }
 
@@ -96,6 +113,7 @@ impl Automaton {
             Role::Longest => &mut self.longest,
             Role::Leftmost => &mut self.leftmost,
             Role::Backward => &mut self.backward,
+            Role::Generous => &mut self.generous,
         };
         dfa.get_or_insert_with(|| Dfa::new(tree, role, self.is_wide))
     }
@@ -141,7 +159,8 @@ struct Dfa {
 impl Dfa {
     #[cold]
     fn new(tree: &Tree, role: Role, is_wide: bool) -> Self {
-        let nfa = nfa(tree, Detail { wide: is_wide, groups: false }, role == Role::Backward);
+        let detail = Detail { wide: is_wide, groups: false, word_edges: role != Role::Generous };
+        let nfa = nfa(tree, detail, role == Role::Backward);
         let mut config = DFA::config()
             .match_kind(if role == Role::Leftmost { MatchKind::LeftmostFirst } else { MatchKind::All })
             .unicode_word_boundary(true)
@@ -160,7 +179,7 @@ impl Dfa {
     fn scan(&mut self, search: &mut Search, start: usize) -> Result<Option<usize>, Declined> {
         let (Self { dfa, cache, role, is_wide }, haystack) = (self, search.haystack);
         let config = start::Config::new()
-            .anchored(if *role == Role::Longest { Anchored::Yes } else { Anchored::No })
+            .anchored(if *role == Role::Leftmost { Anchored::No } else { Anchored::Yes })
             .look_behind(haystack[..start].last().copied());
         let mut state = dfa.start_state(cache, &config).map_err(|_| Declined)?;
         let (mut at, mut found) = (start, None);
@@ -202,6 +221,6 @@ impl Dfa {
 fn nfa(tree: &Tree, detail: Detail, is_reversed: bool) -> NFA {
     let captures = if detail.groups { WhichCaptures::All } else { WhichCaptures::None };
     let config = NFA::config().utf8(false).reverse(is_reversed).which_captures(captures).nfa_size_limit(None);
-    let built = thompson::Compiler::new().configure(config).build_from_hir(&tree.to_hir(detail));
-    built.expect("the parser bounds a regex's size")
+    let build = |hir: &_| thompson::Compiler::new().configure(config).build_from_hir(hir).ok();
+    tree.with_hir(detail, build).expect("the parser bounds a regex's size")
 }

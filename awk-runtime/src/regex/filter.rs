@@ -75,16 +75,20 @@ impl Filter {
 
     #[inline]
     pub fn required(&self, tree: &Tree) -> Option<&Required> {
-        self.required.get_or_init(|| Required::new(tree).map(Box::new)).as_deref()
+        self.required
+            .get_or_init(|| {
+                tree.with_hir(Detail { wide: true, groups: false, word_edges: false }, Required::new)
+                    .map(Box::new)
+            })
+            .as_deref()
     }
 }
 
 impl Required {
     #[cold]
-    fn new(tree: &Tree) -> Option<Self> {
-        let hir = tree.to_hir(Detail { wide: true, groups: false });
+    fn new(hir: &Hir) -> Option<Self> {
         let pieces =
-            if let HirKind::Concat(pieces) = hir.kind() { pieces } else { std::slice::from_ref(&hir) };
+            if let HirKind::Concat(pieces) = hir.kind() { pieces } else { std::slice::from_ref(hir) };
         let choices = (0..pieces.len().min(MAX_PLACES)).filter_map(|place| {
             let tail = pieces[place..].iter().take(MAX_PLACES).cloned().collect();
             Some((place, prefixes(&Hir::concat(tail))?))

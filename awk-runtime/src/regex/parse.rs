@@ -8,7 +8,7 @@ use crate::settings::{Dialect, Settings};
 use crate::text::characters;
 
 /// How deep groups and repetitions may nest.
-pub const MAX_NESTING: usize = 500;
+pub const MAX_NESTING: usize = 250;
 /// The largest count in an interval, which is POSIX's `RE_DUP_MAX`.
 pub const MAX_REPETITIONS: u32 = 32_767;
 /// The most automaton states that a regex may need, once its intervals are written out.
@@ -29,7 +29,7 @@ pub(super) fn parse(pattern: &[u8], settings: &Settings, warnings: &mut Vec<Stri
         _ => Err(format!("it needs more than the limit of {MAX_SIZE} states")),
     });
     match root {
-        Ok(root) => Ok(Tree { root, groups: parser.groups, utf8 }),
+        Ok(root) => Ok(Tree { root, groups: parser.groups, depth: parser.deepest, utf8 }),
         Err(cause) => Err(Fatal::new(format!("invalid regexp {}: {cause}", quoted(pattern)))),
     }
 }

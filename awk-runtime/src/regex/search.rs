@@ -35,7 +35,7 @@ pub struct Search<'a> {
     reach: usize,
     pub(super) work: usize,
     /// Whether the haystack may go on.
-    is_open: bool,
+    pub(super) is_open: bool,
     /// The last start that was tried before more text began to matter.
     last_start: usize,
     /// Whether only the existence of a match is asked.

@@ -13,6 +13,8 @@ pub(super) struct Tree {
     pub root: Node,
     /// The number of parenthesised groups.
     pub groups: usize,
+    /// How deep its groups and repetitions nest.
+    pub depth: usize,
     pub utf8: bool,
 }
 
@@ -173,11 +175,16 @@ pub(super) struct Detail {
     /// Without this, classes lose their members beyond ASCII, and so are right only on ASCII text.
     pub wide: bool,
     pub groups: bool,
+    pub word_edges: bool,
 }
 
 impl Tree {
-    pub fn to_hir(&self, detail: Detail) -> Hir {
-        self.translate(&self.root, detail)
+    /// Builds something from the translation, on a stack that has room for the libraries' recursion.
+    pub fn with_hir<T>(&self, detail: Detail, build: impl FnOnce(&Hir) -> T) -> T {
+        const SHALLOW: usize = 20;
+        const STACK_PER_LEVEL: usize = 32 << 10;
+        let build = || build(&self.translate(&self.root, detail));
+        if self.depth <= SHALLOW { build() } else { stacker::grow(self.depth * STACK_PER_LEVEL, build) }
     }
 
     fn translate(&self, node: &Node, detail: Detail) -> Hir {
@@ -185,7 +192,10 @@ impl Tree {
         match node {
             Node::Literal(bytes) => Hir::literal(bytes.as_slice()),
             Node::Class(class) => Hir::class(class.to_hir(self.utf8, detail.wide)),
-            Node::Anchor(anchor) => Hir::look(anchor.look(self.utf8)),
+            Node::Anchor(anchor) if detail.word_edges || matches!(anchor, Anchor::Start | Anchor::End) => {
+                Hir::look(anchor.look(self.utf8))
+            }
+            Node::Anchor(_) => Hir::empty(),
             Node::Group(_, node) if !detail.groups => inner(node),
             Node::Group(number, node) => {
                 Hir::capture(hir::Capture { index: *number as u32, name: None, sub: Box::new(inner(node)) })
