@@ -41,7 +41,7 @@ pub(super) struct Automaton {
 /// last match, so one that comes to the same state at the same place has nothing more to find. Without this,
 /// replacing every `a|a*b` in a line of `a`s would read to its end for each.
 #[derive(Default)]
-pub(super) struct DeadEnds(Option<Box<HashSet<Visit, FixedState>>>);
+pub(super) struct DeadEnds(Option<HashSet<Visit, FixedState>>);
 
 #[derive(PartialEq, Eq, Hash)]
 struct Visit {
