@@ -64,6 +64,7 @@ const MODES: &[(&str, &str)] = &[
     ("interpreter", "--engine=interp"),
     ("native", "--engine=jit"),
     ("tiny-blocks", "--engine=auto --block-size=7"),
+    ("switching", "--switch-after=3"),
 ];
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {

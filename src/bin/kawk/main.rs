@@ -1,0 +1,75 @@
+//! The `kawk` command. [`parse`] reads the command line by the table in [`flags`], [`resolve`] settles it into
+//! a job, and the library runs that.
+
+mod completions;
+mod flag;
+mod flags;
+mod help;
+mod locale;
+mod manual;
+mod parse;
+mod process;
+mod report;
+mod resolve;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use kawk::{Program, inspect};
+
+use crate::parse::View;
+use crate::report::{Failure, report};
+use crate::resolve::Job;
+
+fn main() -> ExitCode {
+    process::report_panics();
+    let words: Vec<OsString> = std::env::args_os().collect();
+    ExitCode::from(obey(&words).unwrap_or_else(Failure::report))
+}
+
+/// Does what the command line says, and gives the exit status.
+fn obey(words: &[OsString]) -> Result<u8, Failure> {
+    let environment = resolve::Environment::of_process();
+    let typed = parse::parse(words.get(1..).unwrap_or_default(), environment.posixly_correct)?;
+    if let Some(document) = typed.document {
+        return print(&document());
+    }
+    let job = resolve::resolve(typed, environment)?;
+    job.warnings.iter().for_each(report);
+    run(job, words)
+}
+
+fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
+    if job.view == Some(View::Syntax) {
+        return print(&inspect::syntax(job.sources, &job.options)?);
+    }
+    let program = Program::compile(job.sources, job.options)?;
+    program.warnings().iter().for_each(report);
+
+    let mut run = program.run().command_line(words).operands(&job.operands).discard_variables();
+    run = run.on_warning(|warning| report(&warning));
+    for (name, value) in job.assignments {
+        run = run.assign(name, value);
+    }
+    match job.view {
+        Some(View::Stage(stage)) => print(&inspect::stage(run, stage)?),
+        Some(_) => print(&inspect::explanation(run)?),
+        None => {
+            let outcome = run.execute().map_err(|error| Failure::from(error).advised_by(&job.operands))?;
+            let status = outcome.status();
+            // The system takes back a large array at once, where freeing it would visit every element.
+            std::mem::forget((outcome, program));
+            Ok(status)
+        }
+    }
+}
+
+fn print(text: &str) -> Result<u8, Failure> {
+    let mut output = io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Ok(()) => Ok(0),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Failure::BrokenPipe),
+        Err(error) => Err(Failure::fatal(format!("cannot write to standard output: {error}"))),
+    }
+}

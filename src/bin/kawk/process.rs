@@ -1,0 +1,84 @@
+//! The ways in which the process ends other than by returning from `main`.
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::Write;
+
+use crate::report::FATAL;
+
+/// The system's allocator, but with a message and gawk's status where Rust would abort.
+struct Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+// SAFETY: each method hands its arguments to `System` unchanged, and returns its answer or does not return.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract, and `memory` came from `System`.
+        granted(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: the caller keeps the same contract, and `memory` came from `System`.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
+
+#[inline]
+fn granted(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() {
+        fail(b"kawk: error: out of memory\n");
+    }
+    memory
+}
+
+/// Makes a panic on any thread end the process with one line.
+pub fn report_panics() {
+    std::panic::set_hook(Box::new(|panic| {
+        let cause = panic.payload_as_str().unwrap_or("no cause given").replace('\n', " ");
+        let place = panic.location().map(|place| format!(" ({}:{})", place.file(), place.line()));
+        let mut line = Vec::new();
+        let _ = writeln!(
+            line,
+            "kawk: error: a bug in kawk stopped the run: {cause}{}",
+            place.unwrap_or_default()
+        );
+        fail(&line);
+    }));
+}
+
+/// Ends the process without taking a lock or any memory.
+#[cold]
+fn fail(line: &[u8]) -> ! {
+    // SAFETY: the pointer and the length are those of one slice.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, line.as_ptr().cast(), line.len());
+        libc::_exit(FATAL.into())
+    }
+}
+
+/// Dies of `SIGPIPE`, which shells expect of a filter whose reader has gone and do not remark on.
+pub fn end_as_by_broken_pipe() -> ! {
+    // SAFETY: no pointers are involved, and the default action needs no handler.
+    unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        libc::raise(libc::SIGPIPE);
+        // Reached only if the signal is blocked.
+        libc::_exit(128 + libc::SIGPIPE)
+    }
+}

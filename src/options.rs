@@ -1,0 +1,138 @@
+//! The choices that hold for a program and all its runs, and how the inner crates are told of them.
+
+use std::ffi::OsString;
+
+use awk_runtime::settings::{DataOptions, Settings};
+
+use crate::{Dialect, InputFormat, Lint, OutputFormat};
+
+/// How a program is read and run. Most fields stand for the flag that they name, which `kawk --help` describes.
+///
+/// ```
+/// use kawk::{InputFormat, Options, Program, Source};
+///
+/// let mut options = Options::default();
+/// options.input = InputFormat::Csv;
+/// let program = Program::compile([Source::text("second", "{ print $2 }")], options)?;
+///
+/// let mut output = Vec::new();
+/// program.run().input(&b"7,\"Doe, Jo\"\n"[..]).output(&mut output).execute()?;
+/// assert_eq!(output, b"Doe, Jo\n");
+/// # Ok::<(), kawk::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// `--traditional` or `--posix`.
+    pub dialect: Dialect,
+    /// `--lint`.
+    pub lint: Lint,
+    /// `--engine`.
+    pub engine: Engine,
+    /// `--sandbox`: no commands, redirections or extensions, and no files but the operands.
+    pub sandbox: bool,
+    /// `-b`: a character is a byte. Otherwise text is UTF-8, whatever the locale.
+    pub characters_as_bytes: bool,
+    /// `-n`: input may be octal or hexadecimal.
+    pub non_decimal_data: bool,
+    /// `-N`: input and output use the locale's decimal point.
+    pub locale_numeric: bool,
+    /// As with `-E`, an operand such as `n=1` is a file's name.
+    pub no_operand_assignments: bool,
+    /// Where program files and libraries are looked for, in the form of `AWKPATH`.
+    pub search_path: Option<OsString>,
+    /// `--csv`, `--tsv` or `--jsonl`.
+    pub input: InputFormat,
+    /// `--ocsv`.
+    pub output: OutputFormat,
+    /// What separates CSV fields, if not a comma.
+    pub separator: Option<u8>,
+    /// `--header`.
+    pub header: bool,
+    /// `--keep-header`.
+    pub keep_header: bool,
+    /// `--encoding`.
+    pub encoding: Option<String>,
+    /// `--decimal-comma`.
+    pub decimal_comma: bool,
+    /// `--no-warnings`.
+    pub no_warnings: bool,
+    /// `--no-decompress`.
+    pub no_decompress: bool,
+    /// The size of a read, for tests of what crosses from one block to the next.
+    #[doc(hidden)]
+    pub block_size: Option<usize>,
+}
+
+/// What runs a program. The answers are the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Starts in the interpreter and compiles what gets hot.
+    #[default]
+    Auto,
+    /// Compiles before it starts.
+    Jit,
+    /// Never compiles.
+    Interpreter,
+    /// Compiles after this many calls and loop turns, for tests of the switch.
+    #[doc(hidden)]
+    SwitchAfter(usize),
+}
+
+impl Options {
+    pub(crate) fn for_engine(&self, keep_variables: bool) -> awk_jit::Options {
+        let engine = match self.engine {
+            Engine::Auto => awk_jit::Engine::Auto,
+            Engine::Jit => awk_jit::Engine::Jit,
+            Engine::Interpreter => awk_jit::Engine::Interp,
+            Engine::SwitchAfter(steps) => awk_jit::Engine::SwitchAfter(steps),
+        };
+        awk_jit::Options { engine, keep_variables }
+    }
+
+    pub(crate) fn for_front(&self) -> awk_front::Options {
+        awk_front::Options {
+            dialect: match self.dialect {
+                Dialect::Gnu => awk_front::Dialect::Gnu,
+                Dialect::Traditional => awk_front::Dialect::Traditional,
+                Dialect::Posix => awk_front::Dialect::Posix,
+            },
+            lint: match self.lint {
+                Lint::Off => awk_front::Lint::Off,
+                Lint::Warn => awk_front::Lint::Warn,
+                Lint::Fatal => awk_front::Lint::Fatal,
+            },
+            sandbox: self.sandbox,
+            utf8: !self.characters_as_bytes,
+            named_columns: self.header || self.input == InputFormat::JsonLines,
+            checked_numbers: self.header,
+            search_path: self.search_path.clone(),
+            ..awk_front::Options::default()
+        }
+    }
+
+    pub(crate) fn for_runtime(&self) -> Settings {
+        Settings {
+            dialect: self.dialect,
+            lint: self.lint,
+            utf8: !self.characters_as_bytes,
+            sandbox: self.sandbox,
+            non_decimal_data: self.non_decimal_data,
+            locale_numeric: self.locale_numeric,
+            no_operand_assignments: self.no_operand_assignments,
+            data: DataOptions {
+                input: self.input,
+                output: self.output,
+                separator: self.separator,
+                header: self.header,
+                keep_header: self.keep_header,
+                encoding: self.encoding.clone(),
+                decimal_comma: self.decimal_comma,
+                no_warnings: self.no_warnings,
+                no_decompress: self.no_decompress,
+            },
+            block_size: self.block_size,
+        }
+    }
+}
