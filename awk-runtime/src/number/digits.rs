@@ -1,8 +1,11 @@
 //! The digits of everyday numbers, worked out in registers. Each function gives exactly what C would print,
 //! or declines.
 
+use std::hint::select_unpredictable;
+
 use super::POWERS_OF_TEN;
 use crate::value::layout::INLINE_MASKS;
+use crate::value::{INLINE_CAPACITY, Kind, Value};
 
 const ZEROS: u128 = u128::from_le_bytes([b'0'; 16]);
 /// With a sign and a point, this many digits fill a [`Short`].
@@ -18,6 +21,21 @@ pub(crate) struct Short {
 }
 
 impl Short {
+    #[inline(always)]
+    pub fn of<const LENGTH: usize>(text: [u8; LENGTH]) -> Self {
+        Self {
+            bytes: text.iter().rev().fold(0, |later, &byte| later << 8 | u128::from(byte)),
+            length: LENGTH,
+        }
+    }
+
+    /// The text as a string, unless that would need the heap.
+    #[inline(always)]
+    pub fn to_value(self) -> Option<Value> {
+        let Self { bytes, length } = self;
+        (length <= INLINE_CAPACITY).then(|| Value::inline(Kind::String, bytes & first_bytes(length), length))
+    }
+
     /// Appends by one wide store, instead of a call to `memcpy`.
     #[inline(always)]
     pub fn append_to(self, out: &mut Vec<u8>) {
@@ -29,7 +47,7 @@ impl Short {
 
 /// The bits of the first `count` bytes, up to 15.
 #[inline(always)]
-pub(crate) fn first_bytes(count: usize) -> u128 {
+fn first_bytes(count: usize) -> u128 {
     let [low, high] = INLINE_MASKS[count & 15];
     u128::from(low) | u128::from(high) << 64
 }
@@ -58,7 +76,7 @@ pub(crate) fn fixed(number: f64, decimals: usize) -> Option<Short> {
     }
     let scaled =
         scale(number.abs(), decimals as i32).filter(|&scaled| scaled < 10u64.pow(MOST_DIGITS as u32))?;
-    Some(with_point(sixteen_digits(scaled), decimals, decimals, number.is_sign_negative()))
+    Some(with_point(scaled, decimals, true, number.is_sign_negative()))
 }
 
 /// `%.Ng`.
@@ -70,9 +88,7 @@ pub(crate) fn general(number: f64, precision: usize) -> Option<Short> {
     if decimals >= MOST_DIGITS || precision > MOST_DIGITS {
         return None;
     }
-    let digits = sixteen_digits(scaled);
-    let shown = decimals.saturating_sub(digits.leading_zeros() as usize / 8);
-    let short = with_point(digits, decimals, shown, number.is_sign_negative());
+    let short = with_point(scaled, decimals, false, number.is_sign_negative());
     if is_scientific { with_exponent(short, exponent) } else { Some(short) }
 }
 
@@ -127,15 +143,31 @@ fn break_tie(magnitude: f64, power: f64, shift: i32, product: f64) -> f64 {
     if error == 0.0 { product } else { product + 0.5f64.copysign(error) }
 }
 
-/// Puts a point before the last `decimals` of 16 digits, and keeps `shown` of those.
+/// Puts a point before the last `decimals` digits, and perhaps drops the zeros that end them.
 #[inline(always)]
-fn with_point(digits: u128, decimals: usize, shown: usize, negative: bool) -> Short {
-    let point = 15 - decimals;
+fn with_point(scaled: u64, decimals: usize, keeps_zeros: bool, negative: bool) -> Short {
+    // The bytes after the whole part, given how many zero bits end the digits.
+    let fraction = |zero_bits: u32| {
+        let shown = if keeps_zeros { decimals } else { decimals.saturating_sub(zero_bits as usize / 8) };
+        shown + usize::from(shown > 0)
+    };
+    // Seven digits and a point fit in one word, which takes half the work.
+    if scaled < 10_000_000 && decimals < 7 {
+        let (digits, point) = (eight_digits(scaled), 7 - decimals);
+        let mark = 1u64 << (8 * point);
+        let start = (digits | mark).trailing_zeros() as usize / 8 - 1;
+        let joined = digits >> 8 & (mark - 1) | digits & mark.wrapping_neg() << 8;
+        let text = ((joined | ZEROS as u64) - mark * u64::from(b'0' - b'.')) >> (8 * start);
+        let low = select_unpredictable(negative, text << 8 | u64::from(b'-'), text);
+        let length = usize::from(negative) + point - start + fraction(digits.leading_zeros());
+        return Short { bytes: u128::from(low) | u128::from(text >> 56) << 64, length };
+    }
+    let (digits, point) = (sixteen_digits(scaled), 15 - decimals);
     let (before, through) = (first_bytes(point), first_bytes(point) << 8 | 0xff);
     let start = (digits.trailing_zeros() as usize / 8).min(point) - 1;
     let mark = (through ^ before) & u128::from_le_bytes([b'0' ^ b'.'; 16]);
     let text = (digits >> 8 & before | digits & !through | ZEROS) ^ mark;
-    signed(text, start, point + shown + usize::from(shown > 0), negative)
+    signed(text, start, point + fraction(digits.leading_zeros()), negative)
 }
 
 /// The bytes from `start` to `end`. The one before them is a zero, which becomes the sign if there is one.
@@ -150,9 +182,6 @@ fn signed(text: u128, start: usize, end: usize, negative: bool) -> Short {
 
 #[inline(always)]
 fn sixteen_digits(number: u64) -> u128 {
-    if number < 100_000_000 {
-        return u128::from(eight_digits(number)) << 64;
-    }
     u128::from(eight_digits(number / 100_000_000)) | u128::from(eight_digits(number % 100_000_000)) << 64
 }
 

@@ -3,7 +3,7 @@
 use super::digits::{self, Short};
 use crate::printf::{self, Context, Format, Shortcut};
 use crate::settings::{Dialect, Settings};
-use crate::value::{INLINE_CAPACITY, Kind, MAX_TEXT_LENGTH, Value};
+use crate::value::{MAX_TEXT_LENGTH, Value};
 
 /// A compiled `CONVFMT` or `OFMT`. The default is `%.6g`.
 #[derive(Clone, Debug)]
@@ -76,12 +76,7 @@ pub fn write(out: &mut Vec<u8>, number: f64, format: &NumberFormat) {
 /// What [`write`] appends, as a string.
 #[inline]
 pub fn text(number: f64, format: &NumberFormat) -> Value {
-    match format.short(number) {
-        Some(Short { bytes, length }) if length <= INLINE_CAPACITY => {
-            Value::inline(Kind::String, bytes & digits::first_bytes(length), length)
-        }
-        _ => long_text(number, format),
-    }
+    format.short(number).and_then(Short::to_value).unwrap_or_else(|| long_text(number, format))
 }
 
 #[inline(never)]

@@ -73,9 +73,12 @@ impl Format {
     }
 
     /// The shortcut that does all the work of this format, if there is one.
+    #[inline]
     pub fn sole_shortcut(&self) -> Shortcut {
         match &self.steps[..] {
-            [only] if self.tail.end == 0 && only.spec.width == Amount::Absent => only.shortcut,
+            [only] if self.needed == 1 && self.tail.end == 0 && only.spec.width == Amount::Absent => {
+                only.shortcut
+            }
             _ => Shortcut::None,
         }
     }

@@ -85,6 +85,9 @@ pub fn sprintf(runtime: &mut Runtime, format: i64, arguments: &[Value]) -> Resul
     let Formats { slots, scratch, .. } = &mut runtime.formats;
     scratch.clear();
     if let Some(format) = &slots[format as usize] {
+        if let Some(text) = format.sole_number(arguments, &context) {
+            return Ok(text);
+        }
         format.write(scratch, arguments, &context)?;
     }
     check_length(scratch.len())?;

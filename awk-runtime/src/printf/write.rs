@@ -60,6 +60,13 @@ impl Format {
         Ok(())
     }
 
+    /// The result of a format such as `%.2f`, which need not pass through memory.
+    #[inline]
+    pub(super) fn sole_number(&self, arguments: &[Value], context: &Context) -> Option<Value> {
+        let number = arguments.first()?.as_number().filter(|_| context.point == b'.')?;
+        self.sole_shortcut().apply(number)?.to_value()
+    }
+
     #[inline(always)]
     fn write_literal(&self, out: &mut Vec<u8>, literal: &Range<usize>) {
         let (text, length) = (&self.literals[literal.start..], literal.end - literal.start);

@@ -1,11 +1,14 @@
-//! `strftime`'s formats. The plain numeric directives are written here. The rest, which have flags or depend
-//! on the locale, go one at a time to the C library.
+//! `strftime`'s formats. The common directives are written here. The rest, and any with flags, go one at a
+//! time to the C library.
+
+use std::sync::LazyLock;
 
 use jiff::civil::DateTime;
 
 use super::civil;
 use super::zone::Zone;
 use crate::locale::{self, BrokenTime};
+use crate::number::digits::Short;
 
 /// A time as a clock shows it.
 struct Moment<'a> {
@@ -64,36 +67,84 @@ fn two(number: impl Into<i64>) -> [u8; 2] {
     [b'0' + number / 10, b'0' + number % 10]
 }
 
+/// The locale's text for a directive such as `%b`, for each value of the one field that it shows.
+fn names<const COUNT: usize>(letter: u8, field: fn(&mut BrokenTime) -> &mut i32) -> [Vec<u8>; COUNT] {
+    std::array::from_fn(|index| {
+        let (mut time, mut name) = (locale::blank_time(), Vec::new());
+        *field(&mut time) = index as i32;
+        locale::write_time(&mut name, &[b'%', letter], &time, "");
+        name
+    })
+}
+
+static SHORT_DAYS: LazyLock<[Vec<u8>; 7]> = LazyLock::new(|| names(b'a', |time| &mut time.tm_wday));
+static DAYS: LazyLock<[Vec<u8>; 7]> = LazyLock::new(|| names(b'A', |time| &mut time.tm_wday));
+static SHORT_MONTHS: LazyLock<[Vec<u8>; 12]> = LazyLock::new(|| names(b'b', |time| &mut time.tm_mon));
+static MONTHS: LazyLock<[Vec<u8>; 12]> = LazyLock::new(|| names(b'B', |time| &mut time.tm_mon));
+static HALVES_OF_DAY: LazyLock<[Vec<u8>; 24]> = LazyLock::new(|| names(b'p', |time| &mut time.tm_hour));
+
 impl Moment<'_> {
     /// False if this directive is not one of the plain ones.
-    #[inline]
+    #[inline(always)]
     fn write_plain(&self, out: &mut Vec<u8>, letter: u8) -> bool {
-        let Self { reading, year, .. } = *self;
-        let has_four_digits = (1000..10_000).contains(&year);
-        match letter {
-            b'Y' if has_four_digits => {
-                out.extend_from_slice([two(year / 100), two(year % 100)].as_flattened())
-            }
-            b'y' => out.extend_from_slice(&two(year.rem_euclid(100))),
-            b'm' => out.extend_from_slice(&two(reading.month())),
-            b'd' => out.extend_from_slice(&two(reading.day())),
-            b'H' => out.extend_from_slice(&two(reading.hour())),
-            b'M' => out.extend_from_slice(&two(reading.minute())),
-            b'S' => out.extend_from_slice(&two(reading.second())),
-            b'F' if has_four_digits => self.write_joined(out, *b"Ymd", b'-'),
-            b'T' => self.write_joined(out, *b"HMS", b':'),
-            b'Z' => out.extend_from_slice(self.abbreviation.as_bytes()),
-            _ => return false,
-        }
-        true
+        let digits = self.digits(letter).map(|digits| digits.append_to(out));
+        digits.or_else(|| self.name(letter).map(|name| out.extend_from_slice(name))).is_some()
     }
 
-    fn write_joined(&self, out: &mut Vec<u8>, letters: [u8; 3], separator: u8) {
-        for letter in letters {
-            self.write_plain(out, letter);
-            out.push(separator);
-        }
-        out.pop();
+    #[inline(always)]
+    fn digits(&self, letter: u8) -> Option<Short> {
+        let reading = self.reading;
+        let pair = |number: i8| Short::of(two(number));
+        let joined = |first: i8, separator: u8, second: i8, third: i8| {
+            let ([a, b], [c, d], [e, f]) = (two(first), two(second), two(third));
+            Short::of([a, b, separator, c, d, separator, e, f])
+        };
+        let year = || u16::try_from(self.year).ok().filter(|year| (1000..10_000).contains(year));
+        let in_century = |rest: Short| {
+            let century = Short::of(two(year()? / 100));
+            Some(Short { bytes: century.bytes | rest.bytes << 16, length: 2 + rest.length })
+        };
+        let short_year = || Some((year()? % 100) as i8);
+        Some(match letter {
+            b'Y' => in_century(pair(short_year()?))?,
+            b'F' => in_century(joined(short_year()?, b'-', reading.month(), reading.day()))?,
+            b'D' => joined(reading.month(), b'/', reading.day(), short_year()?),
+            b'y' => pair(short_year()?),
+            b'm' => pair(reading.month()),
+            b'e' if reading.day() < 10 => Short::of([b' ', b'0' + reading.day() as u8]),
+            b'd' | b'e' => pair(reading.day()),
+            b'j' => {
+                let [tens, units] = two(reading.day_of_year() % 100);
+                Short::of([b'0' + (reading.day_of_year() / 100) as u8, tens, units])
+            }
+            b'u' => Short::of([b'0' + reading.weekday().to_monday_one_offset() as u8]),
+            b'w' => Short::of([b'0' + reading.weekday().to_sunday_zero_offset() as u8]),
+            b'H' => pair(reading.hour()),
+            b'I' => pair((reading.hour() + 11) % 12 + 1),
+            b'M' => pair(reading.minute()),
+            b'S' => pair(reading.second()),
+            b'T' => joined(reading.hour(), b':', reading.minute(), reading.second()),
+            b'R' => Short { length: 5, ..joined(reading.hour(), b':', reading.minute(), 0) },
+            b'z' => {
+                let ([a, b], [c, d]) = (two(self.offset.abs() / 3600), two(self.offset.abs() / 60 % 60));
+                Short::of([if self.offset < 0 { b'-' } else { b'+' }, a, b, c, d])
+            }
+            _ => return None,
+        })
+    }
+
+    fn name(&self, letter: u8) -> Option<&[u8]> {
+        let weekday = || self.reading.weekday().to_sunday_zero_offset() as usize;
+        let month = self.reading.month() as usize - 1;
+        Some(match letter {
+            b'a' => &SHORT_DAYS[weekday()],
+            b'A' => &DAYS[weekday()],
+            b'b' | b'h' => &SHORT_MONTHS[month],
+            b'B' => &MONTHS[month],
+            b'p' => &HALVES_OF_DAY[self.reading.hour() as usize],
+            b'Z' => self.abbreviation.as_bytes(),
+            _ => return None,
+        })
     }
 
     fn broken(&self) -> BrokenTime {
@@ -121,10 +172,12 @@ mod tests {
     #[test]
     fn plain_directives_agree_with_the_c_library() {
         let mut random = Generator::default();
-        for _ in 0..5_000 {
+        for _ in 0..20_000 {
             let (reading, year) = civil::reading(random.next() as i64 >> (20 + random.below(20)));
-            let moment = Moment { reading, year, offset: 3600, is_daylight: false, abbreviation: "CET" };
-            let (letter, mut ours, mut theirs) = (random.pick(b"YymdHMSFTZ"), Vec::new(), Vec::new());
+            let offset = random.below(100_000) as i32 - 50_000;
+            let moment = Moment { reading, year, offset, is_daylight: false, abbreviation: "CET" };
+            let (letter, mut ours, mut theirs) =
+                (random.pick(b"YFDymedjuwHIMSTRzaAbhBpZ"), Vec::new(), Vec::new());
             if moment.write_plain(&mut ours, letter) {
                 locale::write_time(&mut theirs, &[b'%', letter], &moment.broken(), moment.abbreviation);
                 assert_eq!(ours, theirs, "%{} of {reading}", char::from(letter));
