@@ -37,6 +37,8 @@ pub mod regex;
 
 mod runtime;
 
+mod scan;
+
 pub mod settings;
 
 pub mod shape;

@@ -5,6 +5,7 @@ use crate::host::{Host, Tables};
 use crate::input::{self, Input};
 use crate::printf::Formats;
 use crate::random::Generator;
+use crate::record::Record;
 use crate::regex::Regexes;
 use crate::settings::{Lint, Settings};
 use crate::sort::Sort;
@@ -28,6 +29,7 @@ pub struct Runtime {
     pub settings: Settings,
     pub tables: Tables,
     pub input: Input,
+    pub(crate) record: Record,
     pub variables: Variables,
     pub streams: Streams,
     pub(crate) formats: Formats,
@@ -43,10 +45,12 @@ pub struct Runtime {
 
 impl Runtime {
     pub fn new(settings: Settings, tables: Tables, host: Host) -> Result<Self> {
+        let record = Record::new(&settings, &tables);
         let mut runtime = Self {
             variables: Variables::new(&tables, &settings),
             streams: Streams::new(&settings, host.input, host.output),
-            input: Input::new(),
+            input: Input::new(&settings, &record, &host.arguments)?,
+            record,
             formats: Formats::default(),
             regexes: Regexes::new(&tables),
             text: Workspace::default(),

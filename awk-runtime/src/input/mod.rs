@@ -1,102 +1,171 @@
 //! Reading records: the main input, and the [`Reader`] behind a redirected `getline`.
+//!
+//! | step | module |
+//! |---|---|
+//! | the next operand becomes a source of bytes | `operands`, `compression`, `encoding` |
+//! | bytes are read into a block | `block` |
+//! | a batch of records is found in the block | `reader`, `terminator` |
+//! | each record becomes a row of field bounds | `rows`, as far as `demand` says |
+//! | the program walks the rows | `cursor`, fed by `main_input` |
 
-mod cursor;
+mod block;
+mod compression;
+pub mod cursor;
+mod demand;
+mod encoding;
+mod header;
+mod main_input;
+mod operands;
+mod reader;
+mod rows;
+mod suspicion;
+mod terminator;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Read};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 pub use self::cursor::{
-    Cursor, file_record_number, record_number, set_file_record_number, set_record_number,
+    Cursor, Neighbourhood, advance, file_record_number, record_number, set_file_record_number,
+    set_record_number,
 };
-use crate::{Fatal, Result, Runtime, Value};
+use self::demand::Demand;
+use self::main_input::MainInput;
+pub use self::main_input::{getline, place, refill, skip_file};
+use self::operands::Operands;
+pub use self::operands::{close_file, open_file, start_file};
+pub use self::reader::Reader;
+pub(crate) use self::terminator::Terminator;
+use crate::record::{Record, without_returns};
+use crate::settings::{InputFormat, Settings};
+use crate::{Result, Runtime, Value};
 
 pub struct Input {
-    pub(crate) cursor: Cursor,
-}
-
-/// Cuts any source of bytes into records. It reads nothing and allocates nothing until it is asked for one.
-pub struct Reader<R = Box<dyn Read>>(R);
-
-impl<R: Read> Reader<R> {
-    pub fn new(source: R) -> Self {
-        Self(source)
-    }
-
-    pub fn source_mut(&mut self) -> &mut R {
-        &mut self.0
-    }
-
-    pub fn into_source(self) -> R {
-        self.0
-    }
-}
-
-fn unavailable<T>() -> Result<T> {
-    Err(Fatal::new("input cannot be read yet"))
+    pub cursor: Cursor,
+    pub(crate) demand: Demand,
+    main: MainInput,
+    operands: Operands,
+    terminator: Terminator,
+    /// Counts the changes of `terminator`.
+    terminator_version: u64,
+    /// The text that `getline` last read for a variable.
+    line: Value,
+    /// `RT`, unless the cursor has left this position since.
+    rt: (Value, usize),
+    /// Whether a data option is given, so that byte-order marks and carriage returns are not data.
+    is_data: bool,
+    read_size: usize,
 }
 
 impl Input {
-    pub(crate) fn new() -> Self {
-        Self { cursor: Cursor::new() }
+    pub(crate) fn new(settings: &Settings, record: &Record, arguments: &[Vec<u8>]) -> Result<Self> {
+        let options = &settings.data;
+        encoding::named(options)?;
+        let is_data = options.input != InputFormat::Plain || options.header || options.encoding.is_some();
+        Ok(Self {
+            cursor: Cursor::new(record.column_numbers()),
+            demand: Demand::default(),
+            main: MainInput::default(),
+            operands: Operands::new(settings, arguments),
+            terminator: match options.input {
+                InputFormat::Csv => Terminator::Csv(options.separator.unwrap_or(b',')),
+                _ if is_data => Terminator::Line,
+                _ => Terminator::Byte(b'\n'),
+            },
+            terminator_version: 0,
+            line: Value::EMPTY,
+            rt: (Value::EMPTY, 0),
+            is_data,
+            read_size: settings.block_size.map_or(block::READ_SIZE, |size| size.clamp(1, 64 << 20)),
+        })
     }
 
-    /// Redirected `getline`, when it need not read: takes a record that `reader` already holds, by the
-    /// current `RS`. It gives the text to [`line`] and sets `RT`. When this is false, call `read_from`.
-    pub fn take_from<R: Read>(&mut self, _reader: &mut Reader<R>) -> bool {
-        false
+    /// Counts the bytes that the main input has read, before any decompression. Another thread may watch it.
+    pub fn bytes_read(&self) -> Arc<AtomicU64> {
+        self.operands.bytes_read.clone()
+    }
+
+    /// Takes effect from the next record, whatever it is read from.
+    pub(crate) fn set_terminator(&mut self, terminator: Terminator) {
+        self.drop_rows();
+        self.terminator = match terminator {
+            Terminator::Byte(b'\n') if self.is_data => Terminator::Line,
+            other => other,
+        };
+        self.terminator_version += 1;
+    }
+
+    /// Redirected `getline`, when it need not read or search: takes a record that `reader` has found. It gives
+    /// the text to [`line()`] and sets `RT`. When this is false, call `read_from`.
+    #[inline]
+    pub fn take_from<R: Read>(&mut self, reader: &mut Reader<R>) -> bool {
+        reader.follow(self.terminator_version);
+        if reader.waiting().is_empty() {
+            return false;
+        }
+        reader.take(1);
+        let (mut text, terminator) = reader.taken(0);
+        if self.is_data && reader.took_first_record() {
+            text = text.strip_prefix(encoding::UTF8_MARK).unwrap_or(text);
+        }
+        self.line = line_of(text, reader.may_hold_returns());
+        self.rt = (self.rt_of(terminator), self.cursor.position());
+        true
     }
 
     /// Like `take_from`, but reads until there is a record; false at the end. After an I/O error, such as a
     /// timeout, the call can be repeated and loses nothing.
-    pub fn read_from<R: Read>(&mut self, _reader: &mut Reader<R>) -> Result<io::Result<bool>> {
-        unavailable()
+    pub fn read_from<R: Read>(&mut self, reader: &mut Reader<R>) -> Result<io::Result<bool>> {
+        while !self.take_from(reader) {
+            if reader.find_batch(&self.terminator)? {
+                continue;
+            }
+            if reader.block.is_last {
+                return Ok(Ok(false));
+            }
+            if let Err(error) = reader.read(self.read_size) {
+                return Ok(Err(error));
+            }
+        }
+        Ok(Ok(true))
     }
 
-    /// How many bytes the main input has read from its files, before any decompression.
-    pub fn bytes_read(&self) -> u64 {
-        0
+    #[inline]
+    fn rt_of(&self, terminator: &[u8]) -> Value {
+        let hides_return = self.is_data && matches!(self.terminator, Terminator::Line | Terminator::Csv(_));
+        Value::string(if hides_return && terminator == b"\r\n" { b"\n" } else { terminator })
     }
-}
 
-/// `RT`. It is worked out only when it is asked for, so the input holds it.
-pub fn terminator(_runtime: &mut Runtime) -> Value {
-    Value::EMPTY
-}
-
-/// Assigns `RT`.
-pub fn set_terminator(_runtime: &mut Runtime, _value: Value) {}
-
-/// Where the main input is, such as `orders.csv:1041`.
-pub fn place(_runtime: &mut Runtime) -> Option<String> {
-    None
+    /// Brings `RT` up to date with the cursor.
+    fn settle_rt(&mut self) {
+        if self.rt.1 != self.cursor.position()
+            && let Some((reader, age)) = self.main.last_taken(&self.cursor)
+        {
+            self.rt = (self.rt_of(reader.taken(age).1), self.cursor.position());
+        }
+    }
 }
 
 #[inline]
-pub fn advance(runtime: &mut Runtime) -> bool {
-    runtime.input.cursor.advance()
+fn line_of(text: &[u8], has_returns: bool) -> Value {
+    if has_returns { Value::input(&without_returns(text).collect::<Vec<_>>()) } else { Value::input(text) }
 }
 
-pub fn refill(_runtime: &mut Runtime) -> Result<bool> {
-    unavailable()
+/// Hands over the text that `getline` read. It is asked for once.
+#[inline]
+pub fn line(runtime: &mut Runtime) -> Value {
+    std::mem::replace(&mut runtime.input.line, Value::input(b""))
 }
 
-pub fn getline(_runtime: &mut Runtime, _into_variable: u32) -> Result<i64> {
-    unavailable()
+/// `RT`. It is worked out only when it is asked for, so the input holds it.
+pub fn terminator(runtime: &mut Runtime) -> Value {
+    runtime.input.settle_rt();
+    runtime.input.rt.0.clone()
 }
 
-pub fn line(_runtime: &mut Runtime) -> Value {
-    Value::EMPTY
+/// Assigns `RT`.
+pub fn set_terminator(runtime: &mut Runtime, value: Value) {
+    runtime.input.rt = (value.into_owned(), runtime.input.cursor.position());
 }
-
-pub fn close_file(_runtime: &mut Runtime) -> Result<bool> {
-    unavailable()
-}
-
-pub fn open_file(_runtime: &mut Runtime) -> Result<bool> {
-    unavailable()
-}
-
-pub fn start_file(_runtime: &mut Runtime, _skipped: bool) -> Result<()> {
-    unavailable()
-}
-
-pub fn skip_file(_runtime: &mut Runtime) {}

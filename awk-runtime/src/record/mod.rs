@@ -1,95 +1,222 @@
 //! The current record: `$0`, its fields and `NF`.
+//!
+//! Most requests are answered by the row that the input's [`Cursor`] is on. When the row does not hold the
+//! answer, or something is assigned, the record moves to `current` and is split there.
 
-use crate::{Array, Fatal, Result, Runtime, Value};
+mod columns;
+mod current;
+mod join;
+mod patterns;
+mod separators;
+mod split;
+mod splitter;
+mod widths;
 
-fn unavailable<T>() -> Result<T> {
-    Err(Fatal::new("records cannot be split yet"))
+use self::columns::Columns;
+pub use self::columns::{column, column_named, warn_not_a_number};
+pub(crate) use self::columns::{count_held, follow_empty_file, set_header};
+use self::current::Current;
+pub use self::join::CsvStyle;
+use self::join::Joiner;
+use self::separators::Separators;
+pub(crate) use self::separators::set_csv_separator;
+pub use self::separators::{
+    follow_ignore_case, set_field_pattern, set_field_separator, set_field_widths, set_record_separator,
+};
+pub use self::split::{patsplit, split};
+pub(crate) use self::splitter::Splitter;
+use crate::host::Tables;
+use crate::input::Cursor;
+use crate::scan::fields::Want;
+use crate::settings::{OutputFormat, Settings};
+use crate::{Fatal, Kind, Result, Runtime, Value, convert, shape};
+
+/// The highest field that can be assigned, and the most that `NF` can be.
+pub const MAX_FIELD: usize = 50_000_000;
+
+pub struct Record {
+    current: Current,
+    separators: Separators,
+    columns: Columns,
+    scratch: split::Scratch,
+}
+
+impl Record {
+    pub(crate) fn new(settings: &Settings, tables: &Tables) -> Self {
+        Self {
+            current: Current::new(),
+            separators: Separators::new(&settings.data),
+            columns: Columns::new(tables.columns.len()),
+            scratch: split::Scratch::default(),
+        }
+    }
+
+    /// How the records to come are split.
+    #[inline]
+    pub(crate) fn splitter(&self) -> &Splitter {
+        &self.separators.for_records
+    }
+
+    pub(crate) fn column_numbers(&self) -> *const u32 {
+        self.columns.numbers.as_ptr().cast()
+    }
+
+    pub(crate) fn has_header(&self) -> bool {
+        self.columns.header.is_some()
+    }
+
+    /// Copies the record out of the input's block and rows, so that they can change.
+    pub(crate) fn detach(&mut self, cursor: &mut Cursor) {
+        self.current.detach(cursor);
+    }
+
+    /// Gives up the record, which the next is about to replace.
+    pub(crate) fn release(&mut self, cursor: &mut Cursor) {
+        self.current.release(cursor);
+    }
+}
+
+/// The text of a CSV record, which has no carriage return before a newline, even in quotes.
+pub(crate) fn without_returns(text: &[u8]) -> impl Iterator<Item = u8> {
+    (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n")).map(|at| text[at])
+}
+
+/// Field numbers stop at `u32::MAX`, which is past the end of any record.
+#[inline]
+pub fn field_index(_: &mut Runtime, number: f64) -> Result<i64> {
+    if number > -1.0 { Ok((number as u32).into()) } else { Err(negative_field(number)) }
+}
+
+#[cold]
+fn negative_field(number: f64) -> Fatal {
+    Fatal::new(format!("attempt to access field {}", number.trunc()))
+}
+
+#[inline]
+pub fn field(runtime: &mut Runtime, index: i64) -> Result<Value> {
+    match runtime.input.cursor.field(index as usize) {
+        Some(value) => Ok(value),
+        None => field_beyond_row(runtime, index as usize),
+    }
+}
+
+fn field_beyond_row(runtime: &mut Runtime, index: usize) -> Result<Value> {
+    if index == 0 {
+        runtime.record.current.adopt(&mut runtime.input.cursor);
+        rebuild(runtime)?;
+        return Ok(runtime.record.current.whole());
+    }
+    if let Some(value) = existing_field(runtime, index) {
+        return Ok(value);
+    }
+    runtime.lint(|| format!("reference to uninitialized field `${index}`"))?;
+    Ok(Value::input(b""))
+}
+
+/// A field from `$1` on that the row does not hold, unless it was neither read nor assigned.
+#[inline]
+fn existing_field(runtime: &mut Runtime, index: usize) -> Option<Value> {
+    if runtime.input.cursor.field_count().is_some_and(|count| index > count) {
+        return None;
+    }
+    split_for(runtime, |count| Want { fields: index.min(count), count: index > count }).field(index)
+}
+
+/// Splits the record, and tells the input what a row would have had to hold, given `NF`.
+#[inline]
+fn split_for(runtime: &mut Runtime, want: impl FnOnce(usize) -> Want) -> &Current {
+    let Runtime { record: Record { current, separators, .. }, input, .. } = runtime;
+    let is_first = current.split(&mut input.cursor, &separators.for_records);
+    if current.is_as_scanned() {
+        input.demand.note(want(current.count()), is_first);
+    }
+    current
+}
+
+#[inline]
+pub fn field_count(runtime: &mut Runtime) -> Result<i64> {
+    let counted = runtime.input.cursor.field_count();
+    Ok(counted.unwrap_or_else(|| split_for(runtime, |_| Want { fields: 0, count: true }).count()) as i64)
+}
+
+pub fn type_of_field(runtime: &mut Runtime, index: i64) -> Result<Value> {
+    let value = match runtime.input.cursor.field(index as usize) {
+        None if index > 0 => existing_field(runtime, index as usize),
+        None => Some(field(runtime, 0)?).filter(|_| !runtime.record.current.is_null()),
+        known => known,
+    };
+    Ok(shape::type_of(runtime, &value.unwrap_or(Value::UNSET)))
 }
 
 /// The text of `$0`. The borrow of the runtime is short; `field(runtime, 0)` gives the same without one.
-pub fn text(_runtime: &mut Runtime) -> Result<&[u8]> {
-    Ok(b"")
+#[inline]
+pub fn text(runtime: &mut Runtime) -> Result<&[u8]> {
+    if runtime.input.cursor.text().is_none() {
+        runtime.record.current.adopt(&mut runtime.input.cursor);
+        rebuild(runtime)?;
+    }
+    Ok(runtime.input.cursor.text().unwrap_or_else(|| runtime.record.current.text()))
 }
 
-pub fn field_index(_runtime: &mut Runtime, number: f64) -> Result<i64> {
-    Ok(number as i64)
-}
-
-pub fn field(runtime: &mut Runtime, index: i64) -> Result<Value> {
-    Ok(runtime.input.cursor.field(index as usize).unwrap_or(Value::EMPTY))
-}
-
-pub fn field_count(_runtime: &mut Runtime) -> Result<i64> {
-    Ok(0)
-}
-
-pub fn set_field(_runtime: &mut Runtime, _index: i64, _value: &Value) -> Result<()> {
-    unavailable()
-}
-
-pub fn set_field_count(_runtime: &mut Runtime, _count: f64) -> Result<()> {
-    unavailable()
-}
-
-pub fn type_of_field(_runtime: &mut Runtime, _index: i64) -> Result<Value> {
-    unavailable()
-}
-
-pub fn column(_runtime: &mut Runtime, _column: u32) -> Result<i64> {
-    unavailable()
-}
-
-pub fn column_named(_runtime: &mut Runtime, _name: &Value) -> Result<i64> {
-    unavailable()
-}
-
-pub fn split(_: &mut Runtime, _by_fs: u32, _text: &Value, _: &Array, _: &Value, _: &[Value]) -> Result<i64> {
-    unavailable()
-}
-
-pub fn patsplit(_: &mut Runtime, _text: &Value, _: &Array, _regex: i64, _: &[Value]) -> Result<i64> {
-    unavailable()
-}
-
-/// Follows an assignment to `FS`. This and the next three take the value as it was assigned.
-pub fn set_field_separator(_runtime: &mut Runtime, _value: &Value) -> Result<()> {
+pub fn set_field(runtime: &mut Runtime, index: i64, value: &Value) -> Result<()> {
+    if index == 0 {
+        let converted = value.is_number().then(|| convert::to_text(runtime, value));
+        let text = converted.as_ref().unwrap_or(value).bytes();
+        runtime.record.current.assign_whole(&mut runtime.input.cursor, value, text);
+        return Ok(());
+    }
+    let value = if value.kind() == Kind::Untyped { Value::UNSET } else { value.clone() };
+    editable(runtime, index as usize)?.assign(index as usize, value);
     Ok(())
 }
 
-/// Follows an assignment to `RS`.
-pub fn set_record_separator(_runtime: &mut Runtime, _value: &Value) -> Result<()> {
-    Ok(())
+pub fn set_field_count(runtime: &mut Runtime, count: f64) -> Result<()> {
+    if count <= -1.0 || count.is_nan() {
+        return Err(Fatal::new("NF set to negative value"));
+    }
+    let current = editable(runtime, count as usize)?;
+    let is_fewer = (count as usize) < current.count();
+    current.resize(count as usize);
+    if is_fewer {
+        runtime.lint(|| "decrementing NF is not portable to many awk versions".into())
+    } else {
+        Ok(())
+    }
 }
 
-/// Follows an assignment to `FPAT`.
-pub fn set_field_pattern(_runtime: &mut Runtime, _value: &Value) -> Result<()> {
-    Ok(())
-}
-
-/// Follows an assignment to `FIELDWIDTHS`.
-pub fn set_field_widths(_runtime: &mut Runtime, _value: &Value) -> Result<()> {
-    Ok(())
-}
-
-/// Follows a change of `variables.ignore_case`.
-pub fn follow_ignore_case(_runtime: &mut Runtime) -> Result<()> {
-    Ok(())
+/// The record, split so that it can be given this many fields.
+#[inline]
+fn editable(runtime: &mut Runtime, fields: usize) -> Result<&mut Current> {
+    let Runtime { record: Record { current, separators, .. }, input, .. } = runtime;
+    current.split(&mut input.cursor, &separators.for_records);
+    if fields > MAX_FIELD.max(current.count()) {
+        return Err(Fatal::new(format!("a record cannot be given more than {MAX_FIELD} fields")));
+    }
+    Ok(current)
 }
 
 /// Rebuilds `$0` if a field was assigned. It is due before `OFS` changes, and not for `CONVFMT`.
-pub fn rebuild(_runtime: &mut Runtime) -> Result<()> {
-    Ok(())
+#[inline]
+pub fn rebuild(runtime: &mut Runtime) -> Result<()> {
+    let is_due = runtime.input.cursor.is_private() && runtime.record.current.is_stale();
+    if is_due { join_fields(runtime) } else { Ok(()) }
 }
 
-/// Under `-H`, warns once for the column that holds this text, which is not wholly a number.
-pub fn warn_not_a_number(_runtime: &mut Runtime, _text: &[u8]) {}
-
-/// Appends one value as `--ocsv` writes it, in quotes if it needs them.
-pub fn write_csv_cell(output: &mut Vec<u8>, text: &[u8], _format: crate::settings::OutputFormat) {
-    output.extend_from_slice(text);
+fn join_fields(Runtime { record, variables, settings, .. }: &mut Runtime) -> Result<()> {
+    let (separator, convfmt) = (variables.ofs.bytes(), &variables.convfmt);
+    let is_unchanged = record.current.split_at_byte().is_some_and(|byte| separator == [byte]);
+    let joiner = Joiner { separator, convfmt, is_unchanged };
+    record.current.rebuild(|parts, text| match settings.data.output {
+        OutputFormat::Plain => joiner.join(parts, text),
+        OutputFormat::Csv | OutputFormat::Excel => joiner.join_as_csv(parts, OutputFormat::Csv, text),
+    })
 }
 
-/// `$0` as `--ocsv` prints it: its fields, each by `write_csv_cell`, joined by `OFS`. It is lent like a field.
+/// `$0` as `--ocsv` prints it: its fields, quoted as need be and joined by `OFS`.
 pub fn as_csv(runtime: &mut Runtime) -> Result<Value> {
-    field(runtime, 0)
+    let Runtime { record: Record { current, separators, .. }, input, variables, settings, .. } = runtime;
+    current.split(&mut input.cursor, &separators.for_records);
+    let joiner =
+        Joiner { separator: variables.ofs.bytes(), convfmt: &variables.convfmt, is_unchanged: false };
+    current.as_csv(|parts, text| joiner.join_as_csv(parts, settings.data.output, text))
 }

@@ -67,6 +67,13 @@ impl Regexes {
         cased.get(ignore_case)
     }
 
+    pub(super) fn pattern(&self, number: i64, tables: &Tables) -> Value {
+        match (tables.regexes.get(number as usize), &self.named) {
+            (Some((literal, _)), _) => Value::string(literal),
+            (None, named) => named.as_ref().map_or(Value::EMPTY, |(pattern, _)| pattern.clone()),
+        }
+    }
+
     #[inline]
     pub(super) fn computed_number(&self) -> i64 {
         self.literals.len() as i64

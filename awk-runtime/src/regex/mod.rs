@@ -48,6 +48,11 @@ pub fn named(runtime: &Runtime, regex: i64) -> Regex {
     lent(runtime, regex).clone()
 }
 
+/// The text of the regex that an operand names.
+pub(crate) fn pattern(runtime: &Runtime, regex: i64) -> Value {
+    runtime.regexes.pattern(regex, &runtime.tables)
+}
+
 #[inline]
 pub(crate) fn lent(runtime: &Runtime, regex: i64) -> &Regex {
     runtime.regexes.get(regex, runtime.variables.ignore_case, &runtime.tables, &runtime.settings)

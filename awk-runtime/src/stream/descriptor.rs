@@ -49,6 +49,18 @@ pub(super) fn close(file: File) -> io::Result<()> {
     if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) }
 }
 
+/// Lets a pipe's writer run further ahead, so that each read gives a whole block. A refusal does no harm.
+#[cfg(target_os = "linux")]
+pub(super) fn widen_pipe(pipe: &File) {
+    const SIZE: usize = 512 << 10;
+    if rustix::pipe::fcntl_getpipe_size(pipe).is_ok_and(|size| size < SIZE) {
+        _ = rustix::pipe::fcntl_setpipe_size(pipe, SIZE);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn widen_pipe(_: &File) {}
+
 pub(super) fn are_exhausted(error: &io::Error) -> bool {
     matches!(Errno::from_io_error(error), Some(Errno::MFILE | Errno::NFILE))
 }

@@ -13,8 +13,8 @@ use crate::error::quoted;
 use crate::variables::Variables;
 use crate::{Fatal, Result, Runtime, Value, convert, number};
 
-/// What a redirected `getline` reads.
-pub(super) struct Source {
+/// What a redirected `getline` or the main input reads.
+pub(crate) struct Source {
     origin: Origin,
     /// Whether a read can wait on another process.
     may_wait: bool,
@@ -44,6 +44,14 @@ impl Source {
 
     pub fn from_host(stand_in: StandIn) -> Self {
         Self::new(Origin::Host(stand_in), true)
+    }
+
+    pub fn may_wait(&self) -> bool {
+        self.may_wait
+    }
+
+    pub fn set_timeout(&mut self, timeout: Option<Duration>) {
+        self.timeout = timeout;
     }
 }
 

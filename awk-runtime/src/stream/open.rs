@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io;
 use std::os::fd::RawFd;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileTypeExt;
 
 use rustix::io::Errno;
 
@@ -82,7 +83,8 @@ pub(super) fn open(
         (Mode::InputFile, None) => open_input_file(runtime, name).map(Ends::reading),
         (Mode::OutputFile, None) => open_output_file(runtime, name, appends).map(Ends::writing),
     };
-    Ok(ends.map(|ends| {
+    Ok(ends.map(|mut ends| {
+        ends.reader.iter_mut().for_each(|reader| reader.set_name(name.bytes()));
         let output = ends.output;
         runtime.streams.redirections.add(name, mode, appends, ends);
         output
@@ -120,6 +122,15 @@ fn descriptor_named(runtime: &Runtime, name: &Value, dash: RawFd) -> Option<RawF
     descriptor::named(name.bytes(), dash).filter(|_| is_special)
 }
 
+/// Opens a file of the main input, which may have any name that `getline <` takes.
+pub(crate) fn open_operand(runtime: &mut Runtime, name: &Value) -> io::Result<Source> {
+    let may_connect = runtime.settings.dialect == Dialect::Gnu && !runtime.settings.sandbox;
+    match Address::parse(name.bytes()).filter(|_| may_connect) {
+        Some(address) => Ok(Source::from_file(address.open(runtime, false)?, true)),
+        None => open_input_file(runtime, name),
+    }
+}
+
 fn open_input_file(runtime: &mut Runtime, name: &Value) -> io::Result<Source> {
     let number = descriptor_named(runtime, name, 0);
     if let (Some(0), Some(stand_in)) = (number, runtime.streams.standard_input.stand_in()) {
@@ -132,6 +143,9 @@ fn open_input_file(runtime: &mut Runtime, name: &Value) -> io::Result<Source> {
     let metadata = file.metadata()?;
     if metadata.is_dir() {
         return Err(Errno::ISDIR.into());
+    }
+    if metadata.file_type().is_fifo() {
+        descriptor::widen_pipe(&file);
     }
     Ok(Source::from_file(file, !metadata.is_file()))
 }

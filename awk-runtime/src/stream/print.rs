@@ -129,7 +129,9 @@ pub fn csv_cell(runtime: &mut Runtime, value: &Value) -> Value {
     let digits = Value::string(&cell);
     let text = if value.is_number() { &digits } else { value };
     cell.clear();
-    record::write_csv_cell(&mut cell, text.bytes(), runtime.settings.data.output);
+    let style =
+        record::CsvStyle { format: runtime.settings.data.output, separator: runtime.variables.ofs.bytes() };
+    style.write_cell(&mut cell, text.bytes());
     let result = match cell.len() == text.bytes().len() {
         true => text.view(Kind::String, 0..cell.len()),
         false => Value::string(&cell),

@@ -79,7 +79,7 @@ pub(super) fn load(runtime: &mut Runtime, special: Special) -> Result<Value> {
 pub(super) fn store(runtime: &mut Runtime, special: Special, value: &Value) -> Result<()> {
     // The value may borrow from the record, which the assignment can change.
     let value = if value.kind() == Kind::Untyped { Value::UNSET } else { value.clone() };
-    if matches!(special, Special::Ofs | Special::Convfmt) {
+    if special == Special::Ofs {
         record::rebuild(runtime)?;
     }
     runtime.variables.set(special, value.clone());

@@ -1,0 +1,215 @@
+//! Keeping the cursor supplied with rows from the open file.
+//!
+//! The cursor points into the reader's block and into the rows. So the rows are refilled only when the current
+//! record is about to be replaced or has been detached, and the block is read into or dropped only after
+//! [`Record::detach`](crate::record::Record::detach).
+#![allow(unsafe_code)]
+
+use std::io::{self, Read};
+
+use super::rows::Rows;
+use super::suspicion::Suspicion;
+use super::{Cursor, Input, Reader, Terminator, line_of};
+use crate::error::{Fatal, Result, describe, quoted};
+use crate::scan::lines::BATCH_BYTES;
+use crate::scan::range;
+use crate::{Runtime, stream};
+
+pub(super) type Source = Box<dyn Read>;
+
+pub(super) struct OpenFile {
+    pub reader: Reader<Source>,
+    /// Whether a read may have to wait, as on a pipe.
+    pub may_wait: bool,
+    pub suspicion: Suspicion,
+    /// `nextfile` has run.
+    pub is_skipped: bool,
+}
+
+#[derive(Default)]
+pub(super) struct MainInput {
+    file: Option<OpenFile>,
+    rows: Rows,
+    /// How many rows the cursor was given, until they are dropped.
+    attached: usize,
+    /// How many of the last batch's rows were reached and how many were not, until the demand has learnt it.
+    outcome: Option<(usize, usize)>,
+    /// The line of the last record that was reached before the rows were dropped; 0 before the first.
+    line: usize,
+    /// Where the last file ended, until the next is opened.
+    last_place: Option<String>,
+}
+
+impl MainInput {
+    /// The reader, and the age in it of the last row that the cursor reached, if that is in this batch.
+    pub fn last_taken(&self, cursor: &Cursor) -> Option<(&Reader<Source>, usize)> {
+        let age = cursor.rows_ahead();
+        self.file.as_ref().filter(|_| age < self.attached).map(|file| (&file.reader, age))
+    }
+
+    fn name(&self) -> &[u8] {
+        self.file.as_ref().map_or(b"", |file| file.reader.name())
+    }
+
+    fn place(&self, cursor: &Cursor) -> Option<String> {
+        let Some(file) = &self.file else { return self.last_place.clone() };
+        let line = self.last_taken(cursor).map_or(self.line, |(reader, age)| reader.line_of_taken(age));
+        (line > 0).then(|| file.reader.place(line))
+    }
+}
+
+impl Input {
+    /// Hands the rows that were not reached back to the reader, as records. The current row stays valid.
+    pub(crate) fn drop_rows(&mut self) {
+        if self.main.attached == 0 {
+            return;
+        }
+        self.settle_rt();
+        if let Some((reader, age)) = self.main.last_taken(&self.cursor) {
+            self.main.line = reader.line_of_taken(age);
+        }
+        let ahead = self.cursor.rows_ahead();
+        if let Some(file) = &mut self.main.file {
+            file.reader.give_back(ahead);
+        }
+        self.main.outcome = Some((std::mem::take(&mut self.main.attached) - ahead, ahead));
+        self.cursor.stop();
+    }
+}
+
+/// Makes `file` the one that is read, or none. True if another was open.
+pub(super) fn replace_file(runtime: &mut Runtime, mut file: Option<OpenFile>) -> bool {
+    let Runtime { input, record, .. } = runtime;
+    input.drop_rows();
+    record.detach(&mut input.cursor);
+    if let (Some(file), Terminator::Csv(_)) = (&mut file, &input.terminator) {
+        file.reader.block.spare = BATCH_BYTES;
+    }
+    input.main.last_place = input.main.place(&input.cursor);
+    input.main.line = 0;
+    std::mem::replace(&mut input.main.file, file).is_some()
+}
+
+/// No place in the last file is to blame for what happens from here on.
+pub(super) fn forget_place(runtime: &mut Runtime) {
+    runtime.input.main.last_place = None;
+}
+
+/// Where the main input is, such as `orders.csv:1041`.
+pub fn place(runtime: &mut Runtime) -> Option<String> {
+    runtime.input.main.place(&runtime.input.cursor)
+}
+
+pub fn skip_file(runtime: &mut Runtime) {
+    runtime.input.drop_rows();
+    if let Some(file) = &mut runtime.input.main.file {
+        file.is_skipped = true;
+    }
+}
+
+pub fn refill(runtime: &mut Runtime) -> Result<bool> {
+    let is_supplied = supply(runtime)?.map_err(|error| failed_read(runtime, &error))?;
+    if is_supplied {
+        runtime.record.release(&mut runtime.input.cursor);
+    }
+    Ok(is_supplied)
+}
+
+pub fn getline(runtime: &mut Runtime, into_variable: u32) -> Result<i64> {
+    if runtime.input.cursor.is_stopped() {
+        if into_variable == 1 {
+            runtime.record.detach(&mut runtime.input.cursor);
+        }
+        match supply(runtime)? {
+            Ok(true) if into_variable == 1 => {}
+            Ok(true) => runtime.record.release(&mut runtime.input.cursor),
+            Ok(false) => return Ok(0),
+            Err(error) if error.raw_os_error().is_none() => return Err(failed_read(runtime, &error)),
+            Err(error) => {
+                runtime.variables.set_errno(&error);
+                let name = runtime.input.main.name();
+                return Ok(if stream::retries(&runtime.variables, name, &error) { -2 } else { -1 });
+            }
+        }
+    }
+    let input = &mut runtime.input;
+    if into_variable == 0 {
+        input.cursor.advance();
+    } else if let Some((text, has_returns)) = input.cursor.pass() {
+        input.line = line_of(text, has_returns);
+    }
+    Ok(1)
+}
+
+#[cold]
+fn failed_read(runtime: &Runtime, error: &io::Error) -> Fatal {
+    unreadable(runtime.input.main.name(), error)
+}
+
+#[cold]
+pub(super) fn unreadable(name: &[u8], error: &io::Error) -> Fatal {
+    Fatal::new(format!("error reading input file {}: {}", quoted(name), describe(error)))
+}
+
+/// Gives the cursor at least one more row, unless the file has no more. If it does, a current record that was
+/// not detached is lost.
+fn supply(runtime: &mut Runtime) -> Result<io::Result<bool>> {
+    runtime.input.drop_rows();
+    loop {
+        let Runtime { input, record, .. } = runtime;
+        let Some(file) = input.main.file.as_mut().filter(|file| !file.is_skipped) else {
+            return Ok(Ok(false));
+        };
+        file.reader.follow(input.terminator_version);
+        if !file.reader.waiting().is_empty() {
+            if attach_rows(runtime) {
+                return Ok(Ok(true));
+            }
+        } else if file.reader.find_batch(&input.terminator)? {
+            if let Some(warning) = file.suspicion.inspect(&file.reader) {
+                runtime.report(warning);
+            }
+        } else if file.reader.block.is_last {
+            return Ok(Ok(false));
+        } else {
+            record.detach(&mut input.cursor);
+            if file.may_wait {
+                stream::before_waiting(runtime)?;
+            }
+            let Input { main, read_size, .. } = &mut runtime.input;
+            if let Some(Err(error)) = main.file.as_mut().map(|file| file.reader.read(*read_size)) {
+                return Ok(Err(error));
+            }
+        }
+    }
+}
+
+/// Makes rows of some waiting records. False if it only passed over blank ones, as `-H` does.
+fn attach_rows(runtime: &mut Runtime) -> bool {
+    let Runtime { input: Input { cursor, demand, main, rt, .. }, record, settings, .. } = runtime;
+    let (Some(OpenFile { reader, .. }), splitter) = (&mut main.file, record.splitter()) else { return false };
+    if let Some((used, wasted)) = main.outcome.take() {
+        demand.review(used, wasted, splitter.is_cheap());
+    }
+    let (want, limit) = demand.plan();
+    let mut count = limit.min(reader.waiting().len());
+    if settings.data.header {
+        let is_blank = |&span| splitter.finds_blank(&reader.block.bytes()[range(span)]);
+        count = reader.waiting()[..count].iter().position(is_blank).unwrap_or(count);
+        if count == 0 {
+            reader.take(1);
+            return false;
+        }
+    }
+    let (records, block) = reader.waiting_in_block(count);
+    let spare = block.spare_room();
+    main.rows.fill(block.bytes_mut(), spare, records, splitter, want);
+    if reader.may_hold_returns() {
+        main.rows.mark_returns(reader.block.bytes());
+    }
+    reader.take(count);
+    // SAFETY: the rows were just made from this block, which is padded. The module's rule keeps both in place.
+    unsafe { cursor.attach(reader.block.bytes(), main.rows.spans(), main.rows.width()) };
+    (main.attached, rt.1) = (count, cursor.position());
+    true
+}

@@ -1,0 +1,160 @@
+//! Walking `ARGV`: assignments, and opening one file after another.
+
+use std::collections::HashSet;
+use std::io::{self, ErrorKind, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::main_input::{OpenFile, Source, forget_place, replace_file, unreadable};
+use super::suspicion::Suspicion;
+use super::{Reader, compression, encoding, header, set_file_record_number};
+use crate::array::Key;
+use crate::error::{describe, quoted};
+use crate::settings::{Dialect, Settings};
+use crate::variables::{Special, as_assignment};
+use crate::{Fatal, Kind, Result, Runtime, Value, convert, shape, stream};
+
+pub(super) struct Operands {
+    /// The last place in `ARGV` that was looked at.
+    index: i64,
+    /// Whether any operand was a file, or standard input has been read for want of one.
+    has_named_file: bool,
+    /// From `OpenFile` until `StartFile`, while `BEGINFILE` runs.
+    opened: Option<(Value, io::Result<stream::Source>)>,
+    /// Under `--sandbox`, the only files that may be read.
+    allowed: Option<HashSet<Vec<u8>>>,
+    pub bytes_read: Arc<AtomicU64>,
+}
+
+impl Operands {
+    pub fn new(settings: &Settings, arguments: &[Vec<u8>]) -> Self {
+        let allowed = settings.sandbox.then(|| arguments.iter().skip(1).cloned().collect());
+        Self { index: 0, has_named_file: false, opened: None, allowed, bytes_read: Arc::default() }
+    }
+}
+
+struct Counted(stream::Source, Arc<AtomicU64>);
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
+    }
+}
+
+pub fn close_file(runtime: &mut Runtime) -> Result<bool> {
+    runtime.input.operands.opened = None;
+    Ok(replace_file(runtime, None))
+}
+
+pub fn open_file(runtime: &mut Runtime) -> Result<bool> {
+    close_file(runtime)?;
+    let name = match next_file_name(runtime)? {
+        Some(name) => name,
+        None if runtime.input.operands.has_named_file => return Ok(false),
+        None => Value::string(b"-"),
+    };
+    runtime.variables.set(Special::Filename, name.clone());
+    set_file_record_number(runtime, 0);
+    forget_place(runtime);
+    let source = stream::open_operand(runtime, &name);
+    match &source {
+        Ok(_) => runtime.variables.clear_errno(),
+        Err(error) => runtime.variables.set_errno(error),
+    }
+    let operands = &mut runtime.input.operands;
+    (operands.has_named_file, operands.opened) = (true, Some((name, source)));
+    Ok(true)
+}
+
+/// `ARGC` and `ARGV` are read afresh at each step, since the program and its operands may change them.
+fn next_file_name(runtime: &mut Runtime) -> Result<Option<Value>> {
+    loop {
+        let (index, count) = (runtime.input.operands.index + 1, runtime.variables.get(Special::Argc).clone());
+        if index >= convert::to_number(runtime, &count) as i64 {
+            return Ok(None);
+        }
+        runtime.input.operands.index = index;
+        let Some(element) = runtime.variables.argv.get(Key::Integer(index)) else { continue };
+        let scalar =
+            shape::scalar_of(&element).ok_or_else(|| shape::not_a_scalar(&format!("`ARGV[{index}]`")))?;
+        let operand = convert::to_text(runtime, &scalar).with_kind(Kind::String);
+        if operand.bytes().is_empty() {
+            continue;
+        }
+        runtime.variables.set(Special::Argind, Value::number(index as f64));
+        if let Some((name, text)) =
+            as_assignment(operand.bytes()).filter(|_| !runtime.settings.no_operand_assignments)
+        {
+            runtime.assign(name, text)?;
+        } else if runtime
+            .input
+            .operands
+            .allowed
+            .as_ref()
+            .is_some_and(|allowed| !allowed.contains(operand.bytes()))
+        {
+            return Err(Fatal::new(format!(
+                "cannot add a new file, {}, to ARGV in sandbox mode",
+                quoted(operand.bytes())
+            )));
+        } else {
+            return Ok(Some(operand));
+        }
+    }
+}
+
+pub fn start_file(runtime: &mut Runtime, is_skipped: bool) -> Result<()> {
+    let Some((name, source)) = runtime.input.operands.opened.take() else { return Ok(()) };
+    let (name, mut source) = match source {
+        Ok(source) => (name.bytes(), source),
+        Err(_) if is_skipped => return Ok(()),
+        Err(error) => return report_unopened(runtime, name.bytes(), &error),
+    };
+    let may_wait = source.may_wait();
+    if may_wait {
+        source.set_timeout(stream::read_timeout(runtime, name));
+        stream::before_waiting(runtime)?;
+    }
+    let mut source: Source = Box::new(Counted(source, runtime.input.bytes_read()));
+    if !is_skipped {
+        let given = encoding::named(&runtime.settings.data)?;
+        source = as_text(runtime, source, name, given).map_err(|error| unreadable(name, &error))?;
+    }
+    let suspicion = Suspicion::new(&runtime.settings.data, runtime.input.is_data);
+    let mut file = OpenFile { reader: Reader::new(source), may_wait, suspicion, is_skipped };
+    file.reader.set_name(name);
+    if runtime.settings.data.header && !is_skipped {
+        header::read(runtime, &mut file)?;
+    }
+    replace_file(runtime, Some(file));
+    Ok(())
+}
+
+/// Stacks up whatever stands between a file's bytes and its text.
+fn as_text(
+    runtime: &Runtime,
+    mut source: Source,
+    name: &[u8],
+    given: Option<&'static encoding_rs::Encoding>,
+) -> io::Result<Source> {
+    if !runtime.settings.data.no_decompress {
+        source = compression::decompressed(source, name)?;
+    }
+    if runtime.input.is_data {
+        source = encoding::with_newlines(encoding::decoded(source, given)?, &runtime.input.terminator)?;
+    }
+    Ok(source)
+}
+
+#[cold]
+fn report_unopened(runtime: &mut Runtime, name: &[u8], error: &io::Error) -> Result<()> {
+    if error.kind() != ErrorKind::IsADirectory || runtime.settings.dialect != Dialect::Gnu {
+        return Err(Fatal::new(format!(
+            "cannot open file {} for reading: {}",
+            quoted(name),
+            describe(error)
+        )));
+    }
+    runtime.warn(format!("command line argument {} is a directory: skipped", quoted(name)));
+    Ok(())
+}

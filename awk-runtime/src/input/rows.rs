@@ -1,0 +1,80 @@
+//! Turning a batch of records into the rows that the cursor walks. This touches no file and no runtime.
+
+use std::ops::Range;
+
+use memchr::memmem;
+
+use crate::record::Splitter;
+use crate::scan::fields::{ROW_HEAD, Table, UNKNOWN, Want};
+use crate::scan::quotes::{QUOTE, unquote};
+use crate::scan::{Span, range, span};
+
+#[derive(Default)]
+pub(super) struct Rows {
+    table: Vec<Span>,
+    escaped: Vec<usize>,
+    want: Want,
+    count: usize,
+}
+
+impl Rows {
+    pub fn spans(&self) -> &[Span] {
+        &self.table[..self.count * self.width()]
+    }
+
+    pub fn width(&self) -> usize {
+        self.want.width()
+    }
+
+    /// `records` lie in `text`, which is padded. CSV fields that hold escapes are copied to `text[spare]`.
+    pub fn fill(
+        &mut self,
+        text: &mut [u8],
+        spare: Range<usize>,
+        records: &[Span],
+        splitter: &Splitter,
+        want: Want,
+    ) {
+        (self.want, self.count) = (want, records.len());
+        if self.table.len() < want.room_for(self.count) {
+            self.table.resize(want.room_for(self.count), [0; 2]);
+        }
+        let table = Table { text, records, want, rows: &mut self.table, escaped: &mut self.escaped };
+        match want == Want::default() {
+            true => table.leave_whole(),
+            false => splitter.fill(table),
+        }
+        self.unescape(text, spare);
+    }
+
+    /// A row forgets a field that does not fit, and those after it.
+    fn unescape(&mut self, text: &mut [u8], mut spare: Range<usize>) {
+        for place in self.escaped.drain(..) {
+            let (head, fields) = self.table[place..].split_at_mut(ROW_HEAD);
+            for (index, field) in fields[..head[0][0] as usize].iter_mut().enumerate() {
+                let quoted = range(*field);
+                if text[quoted.clone()].first() != Some(&QUOTE) {
+                    continue;
+                }
+                if quoted.len() > spare.len() {
+                    head[0][0] = index as u32;
+                    break;
+                }
+                text.copy_within(quoted.clone(), spare.start);
+                let length = unquote(&mut text[spare.start..][..quoted.len()]);
+                *field = span(spare.start..spare.start + length);
+                spare.start += length;
+            }
+        }
+    }
+
+    /// Leaves to the slow path each record that must first lose the carriage returns before its newlines.
+    pub fn mark_returns(&mut self, text: &[u8]) {
+        let pair = memmem::Finder::new(b"\r\n");
+        for row in self.table.chunks_mut(self.want.width()).take(self.count) {
+            if pair.find(&text[range(row[1])]).is_some() {
+                row[0] = [UNKNOWN, UNKNOWN];
+            }
+        }
+    }
+}

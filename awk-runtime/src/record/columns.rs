@@ -1,0 +1,197 @@
+//! Columns by name, under `-H`.
+
+use std::cell::Cell;
+use std::collections::{HashMap, HashSet};
+
+use crate::error::{Report, quoted};
+use crate::{Fatal, Result, Runtime, Value};
+
+/// How many names a message lists.
+const LISTED: usize = 40;
+
+/// A field number past the end of any record.
+const NO_FIELD: i64 = u32::MAX as i64;
+
+pub(super) struct Columns {
+    /// The field number of each literal name, or 0 where it has none. Native code holds their address.
+    pub numbers: Box<[Cell<u32>]>,
+    pub header: Option<Header>,
+    /// Whether a file was read that had no rows, and so no header.
+    met_empty_file: bool,
+    /// The names, or else the numbers, of the columns that have drawn their warning.
+    warned: HashSet<Vec<u8>>,
+}
+
+pub(super) struct Header {
+    names: Vec<Vec<u8>>,
+    /// Such as `orders.csv:1`.
+    place: String,
+    /// The computed names that have been looked up.
+    found: HashMap<Box<[u8]>, u32, foldhash::fast::RandomState>,
+    /// A quick copy of `Columns::warned`, by field number.
+    warned: Vec<bool>,
+}
+
+impl Columns {
+    pub fn new(literals: usize) -> Self {
+        Self {
+            numbers: vec![Cell::new(0); literals].into(),
+            header: None,
+            met_empty_file: false,
+            warned: HashSet::new(),
+        }
+    }
+}
+
+fn loosely(name: &[u8]) -> Vec<u8> {
+    match std::str::from_utf8(name) {
+        Ok(name) => name.trim().to_lowercase().into_bytes(),
+        Err(_) => name.trim_ascii().to_ascii_lowercase(),
+    }
+}
+
+/// The field numbers of the names that match exactly or, if none does, of those that match loosely.
+fn matching(names: &[Vec<u8>], wanted: &[u8]) -> Vec<u32> {
+    let numbers_where = |test: &dyn Fn(&[u8]) -> bool| -> Vec<u32> {
+        (1..).zip(names).filter(|(_, name)| test(name)).map(|(number, _)| number).collect()
+    };
+    let (exact, loose) = (numbers_where(&|name| name == wanted), loosely(wanted));
+    if exact.is_empty() { numbers_where(&|name| loosely(name) == loose) } else { exact }
+}
+
+/// How many of the `wanted` names a row holds.
+pub(crate) fn count_held(cells: &[Vec<u8>], wanted: &[Box<[u8]>]) -> usize {
+    wanted.iter().filter(|name| !matching(cells, name).is_empty()).count()
+}
+
+pub(crate) fn set_header(runtime: &mut Runtime, names: Vec<Vec<u8>>, place: String) {
+    let columns = &mut runtime.record.columns;
+    for (slot, name) in columns.numbers.iter().zip(&runtime.tables.columns) {
+        slot.set(if let [number] = *matching(&names, name) { number } else { 0 });
+    }
+    if let Some(fields) = &runtime.variables.fields {
+        fields.clear();
+        names.iter().for_each(|name| fields.push(Value::input(name)));
+    }
+    columns.header = Some(Header { names, place, found: HashMap::default(), warned: Vec::new() });
+}
+
+pub(crate) fn follow_empty_file(runtime: &mut Runtime) {
+    runtime.record.columns.met_empty_file = true;
+}
+
+#[inline]
+pub fn column(runtime: &mut Runtime, column: u32) -> Result<i64> {
+    match runtime.record.columns.numbers[column as usize].get() {
+        0 => runtime.record.columns.find(&runtime.tables.columns[column as usize]),
+        number => Ok(number.into()),
+    }
+}
+
+pub fn column_named(runtime: &mut Runtime, name: &Value) -> Result<i64> {
+    runtime.record.columns.find(name.bytes())
+}
+
+impl Columns {
+    fn find(&mut self, name: &[u8]) -> Result<i64> {
+        let Some(header) = &mut self.header else {
+            let too_soon =
+                Fatal::new(format!("column {} is used before a header has been read", quoted(name)))
+                    .with_help("columns have names under -H, from the first record on");
+            return if self.met_empty_file { Ok(NO_FIELD) } else { Err(too_soon) };
+        };
+        if let Some(&number) = header.found.get(name) {
+            return Ok(number.into());
+        }
+        match *matching(&header.names, name) {
+            [] => Err(header.lacks(name)),
+            [number] => {
+                header.found.insert(name.into(), number);
+                Ok(number.into())
+            }
+            [first, second, ..] => {
+                let message = format!(
+                    "more than one column is named {} in the header at {}",
+                    quoted(name),
+                    header.place
+                );
+                Err(Fatal::new(message).with_help(format!("use its number, such as ${first} or ${second}")))
+            }
+        }
+    }
+}
+
+impl Header {
+    #[cold]
+    fn lacks(&self, name: &[u8]) -> Fatal {
+        let mut listed: Vec<_> = self.names.iter().take(LISTED).map(|name| quoted(name)).collect();
+        if self.names.len() > LISTED {
+            listed.push(format!("and {} more", self.names.len() - LISTED));
+        }
+        let (shown, listed) = (quoted(name), listed.join(", "));
+        let fatal =
+            Fatal::new(format!("no column is named {shown}; the header at {} has {listed}", self.place));
+        let spelling =
+            |name: &[u8]| String::from_utf8_lossy(&loosely(&name[..name.len().min(200)])).into_owned();
+        let wanted = spelling(name);
+        let likeness =
+            self.names.iter().map(|other| (strsim::jaro_winkler(&wanted, &spelling(other)), other));
+        match likeness.rev().max_by(|one, other| one.0.total_cmp(&other.0)) {
+            Some((likeness, nearest)) if likeness > 0.6 => {
+                fatal.with_help(format!("did you mean {}?", quoted(nearest)))
+            }
+            _ => fatal,
+        }
+    }
+}
+
+/// Under `-H`, warns once for the column that holds this text, which is not wholly a number.
+pub fn warn_not_a_number(runtime: &mut Runtime, text: &[u8]) {
+    if runtime.settings.data.no_warnings || runtime.record.columns.header.is_none() {
+        return;
+    }
+    let Some(number) = field_holding(runtime, text) else { return };
+    let Columns { header: Some(header), warned, .. } = &mut runtime.record.columns else { return };
+    if header.warned.len() <= number {
+        header.warned.resize(number + 1, false);
+    }
+    if std::mem::replace(&mut header.warned[number], true) {
+        return;
+    }
+    let column = header.names.get(number - 1).filter(|name| !name.is_empty());
+    let column = column.map_or_else(|| format!("${number}"), |name| quoted(name));
+    if warned.insert(column.clone().into_bytes()) {
+        let message = format!("column {column} holds {}, which is not wholly a number", quoted(text));
+        let help = match !runtime.settings.data.decimal_comma && has_decimal_comma(text) {
+            true => "if the comma is a decimal point, give --decimal-comma",
+            false => "awk counts only the number that it starts with, or else 0; --no-warnings silences this",
+        };
+        runtime.report(Report { message, help: Some(help.into()), ..Report::default() });
+    }
+}
+
+/// The field whose own bytes these are or, if they are a copy, the first that is equal to them.
+fn field_holding(runtime: &mut Runtime, text: &[u8]) -> Option<usize> {
+    let Runtime { record, input, .. } = runtime;
+    let is_it = |field: &Value| std::ptr::eq(field.bytes(), text);
+    if let Some(index) = (1..).map_while(|index| input.cursor.field(index)).position(|field| is_it(&field)) {
+        return Some(index + 1);
+    }
+    record.current.split(&mut input.cursor, &record.separators.for_records);
+    let first_where = |test: &dyn Fn(&Value) -> bool| {
+        (1..=record.current.count())
+            .find(|&index| record.current.field(index).is_some_and(|field| test(&field)))
+    };
+    first_where(&is_it).or_else(|| first_where(&|field| field.bytes() == text))
+}
+
+/// Whether the text is a number such as `1,5` or `-1.200,25`.
+fn has_decimal_comma(text: &[u8]) -> bool {
+    let text = text.trim_ascii();
+    let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
+    let Some(comma) = memchr::memchr(b',', unsigned) else { return false };
+    let (whole, fraction) = (&unsigned[..comma], &unsigned[comma + 1..]);
+    whole.iter().all(|&byte| byte.is_ascii_digit() || byte == b'.')
+        && !fraction.is_empty()
+        && fraction.iter().all(u8::is_ascii_digit)
+}

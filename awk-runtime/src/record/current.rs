@@ -1,0 +1,313 @@
+//! A record that its row cannot answer for, because it was assigned or needed more splitting.
+//!
+//! What is held here counts only while the cursor is private; moving the cursor on makes it stale without a
+//! call. Text that was lent stays where it is until an operation that `RECYCLES`. So the methods that reading
+//! calls ([`adopt`](Current::adopt), [`split`](Current::split), [`rebuild`](Current::rebuild)) free and overwrite
+//! nothing that was lent, and put their own text in an arena.
+#![allow(unsafe_code)]
+
+use bumpalo::Bump;
+
+use super::splitter::{Padded, Pieces, Splitter};
+use super::without_returns;
+use crate::error::Result;
+use crate::input::Cursor;
+use crate::scan::fields::Marks;
+use crate::scan::{PADDING, Span, range};
+use crate::value::{Kind, Value};
+
+/// Text in a block, the arena or a buffer of [`Current`], followed there by [`PADDING`].
+#[derive(Clone, Copy)]
+struct Text {
+    start: *const u8,
+    length: usize,
+}
+
+impl Text {
+    const EMPTY: Self = Self::of(&[0; PADDING]);
+
+    const fn of(padded: &[u8]) -> Self {
+        Self { start: padded.as_ptr(), length: padded.len() - PADDING }
+    }
+}
+
+/// What `$0` is.
+enum Whole {
+    /// Nothing has been read or assigned.
+    Null,
+    /// Its text, as this kind.
+    Text(Kind),
+    /// An assigned number, or the unset value.
+    Scalar(Value),
+    /// The fields joined, once they have been.
+    Stale,
+    Rebuilt,
+}
+
+pub(super) struct Current {
+    /// As it was read or assigned.
+    text: Text,
+    whole: Whole,
+    is_in_block: bool,
+    /// What the pieces are spans of, once it has been split: the text, or a copy without CSV escapes.
+    cells: Option<Text>,
+    pieces: Pieces,
+    /// The one byte that stands between the pieces, if there is one.
+    split_at_byte: Option<u8>,
+    /// How many pieces are still fields.
+    kept: usize,
+    /// `NF`.
+    count: usize,
+    /// How many of `assigned` belong to this record. The rest wait until it is safe to drop them.
+    edited: usize,
+    /// From `$1` on; vacant for a field that was not assigned.
+    assigned: Vec<Value>,
+    /// Where `text` is copied to, in turn, so that `$0 = $1` does not overwrite its own operand.
+    copies: [Padded; 2],
+    /// The rebuilt `$0`, and 16 more bytes.
+    rebuilt: Vec<u8>,
+    /// Likewise, `$0` as `--ocsv` last printed it.
+    printed: Vec<u8>,
+    arena: Bump,
+}
+
+/// The fields of a record that has been split.
+pub(super) struct Parts<'a> {
+    /// Padded.
+    pub cells: &'a [u8],
+    pub spans: &'a [Span],
+    pub assigned: &'a [Value],
+    pub count: usize,
+}
+
+impl Current {
+    pub fn new() -> Self {
+        Self {
+            text: Text::EMPTY,
+            whole: Whole::Null,
+            is_in_block: false,
+            cells: None,
+            pieces: Pieces::default(),
+            split_at_byte: None,
+            kept: 0,
+            count: 0,
+            edited: 0,
+            assigned: Vec::new(),
+            copies: Default::default(),
+            rebuilt: Vec::new(),
+            printed: Vec::new(),
+            arena: Bump::new(),
+        }
+    }
+
+    #[inline]
+    fn padded(&self, text: Text) -> &[u8] {
+        // SAFETY: a `Text` is replaced before the arena is reset or its copy is reused, and by `detach` before
+        // its block changes. None of those can happen while `self` is borrowed.
+        unsafe { std::slice::from_raw_parts(text.start, text.length + PADDING) }
+    }
+
+    #[inline]
+    fn restart(&mut self, text: Text, whole: Whole, is_in_block: bool) {
+        (self.text, self.whole, self.is_in_block, self.cells, self.edited) =
+            (text, whole, is_in_block, None, 0);
+    }
+
+    /// Takes the record over from the cursor's row, unless that has been done.
+    #[inline]
+    pub fn adopt(&mut self, cursor: &mut Cursor) {
+        if !cursor.is_private() {
+            let (start, length, has_returns) = cursor.raw_record();
+            cursor.make_private();
+            self.restart(Text { start, length }, Whole::Text(Kind::Input), true);
+            if has_returns {
+                self.drop_returns();
+            }
+        }
+    }
+
+    #[cold]
+    fn drop_returns(&mut self) {
+        let text = without_returns(&self.padded(self.text)[..self.text.length]).chain([0; PADDING]);
+        let copy = bumpalo::collections::Vec::from_iter_in(text, &self.arena).into_bump_slice();
+        (self.text, self.is_in_block) = (Text::of(copy), false);
+    }
+
+    /// Copies the record out of the block, which is about to change.
+    pub fn detach(&mut self, cursor: &mut Cursor) {
+        self.adopt(cursor);
+        if std::mem::take(&mut self.is_in_block) {
+            // SAFETY: the block has not changed yet.
+            let text = unsafe { std::slice::from_raw_parts(self.text.start, self.text.length) };
+            self.text = Text::of(self.copies[0].set(text));
+            self.cells = self.cells.map(|cells| if cells.start == text.as_ptr() { self.text } else { cells });
+        }
+    }
+
+    /// Forgets the record, and frees the text that was made for it and for those before it.
+    #[inline]
+    pub fn release(&mut self, cursor: &mut Cursor) {
+        cursor.make_private();
+        self.restart(Text::EMPTY, Whole::Null, false);
+        self.arena.reset();
+    }
+
+    /// Assigns `$0` a value whose text is given.
+    #[inline]
+    pub fn assign_whole(&mut self, cursor: &mut Cursor, value: &Value, text: &[u8]) {
+        let whole = match value.kind() {
+            kind @ (Kind::String | Kind::Input | Kind::Regex) => Whole::Text(kind),
+            Kind::Number | Kind::Bool => Whole::Scalar(value.clone()),
+            Kind::Untyped | Kind::Unset | Kind::Array => Whole::Scalar(Value::UNSET),
+        };
+        self.copies.swap(0, 1);
+        let text = Text::of(self.copies[0].set(text));
+        self.release(cursor);
+        self.restart(text, whole, false);
+    }
+
+    /// Finds all the fields, unless that has been done. True if it had not.
+    #[inline]
+    pub fn split(&mut self, cursor: &mut Cursor, splitter: &Splitter) -> bool {
+        self.adopt(cursor);
+        let is_due = self.cells.is_none();
+        if is_due {
+            self.find_fields(splitter);
+        }
+        is_due
+    }
+
+    fn find_fields(&mut self, splitter: &Splitter) {
+        // SAFETY: as in `padded`; the pieces and the arena's new copy are apart from the text.
+        let text = unsafe { std::slice::from_raw_parts(self.text.start, self.text.length + PADDING) };
+        self.pieces.split(splitter, text, self.text.length);
+        self.cells = Some(self.text);
+        if self.pieces.is_escaped() {
+            let copy = self.arena.alloc_slice_copy(text);
+            self.pieces.unescape(copy);
+            self.cells = Some(Text::of(copy));
+        }
+        self.split_at_byte =
+            if let Splitter::Marks(Marks::Byte(byte)) = *splitter { Some(byte) } else { None };
+        self.count = self.pieces.spans().len();
+        self.kept = self.count;
+    }
+
+    /// Whether a row with more fields could have served instead.
+    #[inline]
+    pub fn is_as_scanned(&self) -> bool {
+        self.is_in_block && matches!(self.whole, Whole::Text(_))
+    }
+
+    #[inline]
+    pub fn is_null(&self) -> bool {
+        matches!(self.whole, Whole::Null)
+    }
+
+    #[inline]
+    pub fn is_stale(&self) -> bool {
+        matches!(self.whole, Whole::Stale)
+    }
+
+    pub fn split_at_byte(&self) -> Option<u8> {
+        self.split_at_byte
+    }
+
+    /// `NF`, after `split`.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// After `split`.
+    #[inline]
+    pub fn parts(&self) -> Parts<'_> {
+        let (cells, spans) = match self.cells {
+            Some(cells) => (self.padded(cells), &self.pieces.spans()[..self.kept]),
+            None => (self.padded(Text::EMPTY), &[][..]),
+        };
+        Parts { cells, spans, assigned: &self.assigned[..self.edited], count: self.count }
+    }
+
+    /// A field from `$1` on, after `split`; none if it was neither found nor assigned.
+    #[inline]
+    pub fn field(&self, index: usize) -> Option<Value> {
+        let Parts { cells, spans, assigned, .. } = self.parts();
+        match assigned.get(index - 1) {
+            // SAFETY: it is a scalar, and only operations that recycle drop what was assigned.
+            Some(value) if !value.is_vacant() => Some(unsafe { value.lend() }),
+            _ => {
+                let text = &cells[range(*spans.get(index - 1)?)];
+                // SAFETY: the cells are padded, and stay until an operation recycles.
+                Some(unsafe { Value::borrowed(Kind::Input, text.as_ptr(), text.len()) })
+            }
+        }
+    }
+
+    /// The text of `$0`, which is not stale.
+    #[inline]
+    pub fn text(&self) -> &[u8] {
+        match self.whole {
+            Whole::Rebuilt => &self.rebuilt[..self.rebuilt.len() - 16],
+            _ => &self.padded(self.text)[..self.text.length],
+        }
+    }
+
+    /// `$0`, which is not stale.
+    #[inline]
+    pub fn whole(&self) -> Value {
+        let kind = match &self.whole {
+            Whole::Scalar(value) => return value.clone(),
+            Whole::Text(kind) => *kind,
+            Whole::Null | Whole::Stale | Whole::Rebuilt => Kind::String,
+        };
+        // SAFETY: either text has 16 bytes after it, and is overwritten only after an assignment, which recycles.
+        unsafe { Value::borrowed(kind, self.text().as_ptr(), self.text().len()) }
+    }
+
+    /// Assigns a field from `$1` on, after `split`. The value is not borrowed.
+    #[inline]
+    pub fn assign(&mut self, index: usize, value: Value) {
+        self.assigned.truncate(self.edited);
+        self.edited = self.edited.max(index);
+        self.assigned.resize_with(self.edited, || Value::VACANT);
+        self.assigned[index - 1] = value;
+        (self.count, self.whole) = (self.count.max(index), Whole::Stale);
+    }
+
+    /// Assigns `NF`, after `split`.
+    pub fn resize(&mut self, count: usize) {
+        (self.kept, self.edited) = (self.kept.min(count), self.edited.min(count));
+        (self.count, self.whole) = (count, Whole::Stale);
+    }
+
+    /// Gives a stale `$0` the text that `join` appends to an empty buffer.
+    #[inline]
+    pub fn rebuild(&mut self, join: impl FnOnce(Parts, &mut Vec<u8>) -> Result<()>) -> Result<()> {
+        assert!(self.is_stale());
+        let buffer = std::mem::take(&mut self.rebuilt);
+        (self.rebuilt, self.whole) = (self.joined(buffer, join)?, Whole::Rebuilt);
+        Ok(())
+    }
+
+    /// Lends the text that `join` makes of the fields, after `split`, for one `print`.
+    pub fn as_csv(&mut self, join: impl FnOnce(Parts, &mut Vec<u8>) -> Result<()>) -> Result<Value> {
+        let buffer = std::mem::take(&mut self.printed);
+        self.printed = self.joined(buffer, join)?;
+        // SAFETY: 16 bytes follow it. Within one `print` another call either follows an assignment, which
+        // recycles, or writes the same bytes to the same place.
+        Ok(unsafe { Value::borrowed(Kind::String, self.printed.as_ptr(), self.printed.len() - 16) })
+    }
+
+    #[inline]
+    fn joined(
+        &self,
+        mut buffer: Vec<u8>,
+        join: impl FnOnce(Parts, &mut Vec<u8>) -> Result<()>,
+    ) -> Result<Vec<u8>> {
+        buffer.clear();
+        join(self.parts(), &mut buffer)?;
+        buffer.extend_from_slice(&[0; 16]);
+        Ok(buffer)
+    }
+}

@@ -1,0 +1,143 @@
+//! Finding a batch of records that end in one byte, or in a newline outside CSV quotes.
+
+use std::ops::Range;
+
+use super::lanes::{Kernel, Lanes, room};
+use super::quotes::{QUOTE, Quoting};
+use super::{CHUNK, Level, Span, chunk, first};
+
+/// A search stops after this much text, if it has a record, so that the text is still in the L1 cache when its
+/// fields are found and used.
+pub const BATCH_BYTES: usize = 16 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Byte(u8),
+    /// A newline that is not quoted, among fields with this separator.
+    Csv(u8),
+}
+
+/// How far a search that found no record got, so that a long one is not searched again as more of it arrives.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    /// Counted from the record's start.
+    pub searched: usize,
+    quoting: Quoting,
+    quoted: QuotedNewlines,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct QuotedNewlines {
+    pub count: usize,
+    /// False when it is certain that none of them follows a carriage return.
+    pub may_follow_return: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Found {
+    /// The span after the last one starts where the next record will.
+    pub records: usize,
+    /// Those in the records, or in all the text when there is no record.
+    pub quoted: QuotedNewlines,
+    /// Whether the search ended within quotes.
+    pub open_quote: bool,
+}
+
+/// A search of `text[window]`, which starts at the start of a record.
+pub struct Search<'a> {
+    pub text: &'a [u8],
+    pub window: Range<usize>,
+    /// The search stops once it has this many records, though it may report a chunk's worth more.
+    pub limit: usize,
+    pub progress: &'a mut Progress,
+    /// Room for `limit` and [`SLACK`](super::SLACK).
+    pub spans: &'a mut [Span],
+}
+
+impl Search<'_> {
+    pub fn find(self, ending: Ending, level: Level) -> Found {
+        match ending {
+            Ending::Byte(byte) => level.run((self, AtByte(byte))),
+            Ending::Csv(separator) => level.run((self, AtUnquotedNewline(separator))),
+        }
+    }
+}
+
+trait Ends {
+    /// The mask of the terminators among the `valid` bytes of a chunk.
+    fn ends(&self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64, state: &mut Progress) -> u64;
+}
+
+struct AtByte(u8);
+
+impl Ends for AtByte {
+    #[inline(always)]
+    fn ends(&self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64, _: &mut Progress) -> u64 {
+        lanes.equal(chunk, self.0) & valid
+    }
+}
+
+struct AtUnquotedNewline(u8);
+
+impl Ends for AtUnquotedNewline {
+    #[inline(always)]
+    fn ends(&self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64, state: &mut Progress) -> u64 {
+        let newlines = lanes.equal(chunk, b'\n') & valid;
+        let (quotes, separators) = (lanes.equal(chunk, QUOTE) & valid, lanes.equal(chunk, self.0));
+        let quoted = newlines & state.quoting.step(lanes, quotes, separators | newlines).inside;
+        if quoted != 0 {
+            std::hint::cold_path();
+            state.quoted.count += quoted.count_ones() as usize;
+            state.quoted.may_follow_return |= quoted & (lanes.equal(chunk, b'\r') << 1 | 1) != 0;
+        }
+        newlines ^ quoted
+    }
+}
+
+impl<E: Ends> Kernel for (Search<'_>, E) {
+    type Output = Found;
+
+    #[inline(always)]
+    fn run(self, lanes: impl Lanes) -> Found {
+        let (Search { text, window, limit, progress, spans }, rule) = self;
+        let words = spans.as_flattened_mut();
+        words[0] = window.start as u32;
+        let (mut state, mut records) = (std::mem::take(progress), 0);
+        let mut at = window.start + state.searched;
+        macro_rules! take_chunk {
+            ($valid:expr) => {
+                let ends = rule.ends(lanes, chunk(text, at), $valid, &mut state);
+                let count = ends.count_ones() as usize;
+                lanes.write_gaps(ends, at as u32, count, room(words, 1 + 2 * records));
+                records += count;
+            };
+        }
+        while records == 0 && at + CHUNK <= window.end {
+            let stop = window.end.min(at + BATCH_BYTES);
+            while at + CHUNK <= stop && records < limit {
+                take_chunk!(u64::MAX);
+                at += CHUNK;
+            }
+        }
+        if at + CHUNK > window.end && records < limit {
+            let whole_chunks = Progress { searched: at - window.start, ..state };
+            take_chunk!(first(window.end - at));
+            at = window.end;
+            if records == 0 {
+                *progress = whole_chunks;
+            }
+        }
+        if records > 0 && state.quoted.count > 0 {
+            state.quoted.count -= memchr::memchr_iter(b'\n', &text[words[2 * records] as usize..at]).count();
+        }
+        Found { records, quoted: state.quoted, open_quote: state.quoting.is_open() }
+    }
+}
+
+/// Leaves out the carriage return of each record that ends in one.
+pub fn trim_returns(text: &[u8], records: &mut [Span]) {
+    for [start, end] in records {
+        let last = text[end.saturating_sub(1) as usize];
+        *end -= u32::from((last == b'\r') & (*end > *start));
+    }
+}
