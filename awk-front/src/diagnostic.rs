@@ -1,6 +1,9 @@
 //! Errors and warnings about a program, as data for the caller to show.
 
 use awk_ir::Span;
+use foldhash::HashSet;
+
+use crate::options::Lint;
 
 /// How grave a diagnostic is. The two kinds of error differ only in gawk's exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,10 +62,56 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_related(self, span: Span, label: impl Into<String>) -> Self {
-        Self { related: Some((span, label.into())), ..self }
+        Self { related: (span != Span::default()).then(|| (span, label.into())), ..self }
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+}
+
+/// The diagnostics of one compilation, in order.
+#[derive(Debug)]
+pub(crate) struct Diagnostics {
+    list: Vec<Diagnostic>,
+    lint: Lint,
+    given_once: HashSet<String>,
+}
+
+impl Diagnostics {
+    pub fn new(lint: Lint) -> Self {
+        Self { list: Vec::new(), lint, given_once: HashSet::default() }
+    }
+
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        self.list.push(diagnostic);
+    }
+
+    /// Drops a diagnostic whose message has been given this way before.
+    pub fn push_once(&mut self, diagnostic: Diagnostic) {
+        if self.given_once.insert(diagnostic.message.clone()) {
+            self.push(diagnostic);
+        }
+    }
+
+    /// A warning that only `--lint` asks for, and that `--lint=fatal` makes an error.
+    pub fn lint(&mut self, warning: impl FnOnce() -> Diagnostic) {
+        match self.lint {
+            Lint::Off => {}
+            Lint::Warn => self.push(warning()),
+            Lint::Fatal => self.push(Diagnostic { severity: Severity::Fatal, ..warning() }),
+        }
+    }
+
+    /// Gives up, with everything so far, if there has been an error.
+    pub fn check(&mut self) -> Result<(), Vec<Diagnostic>> {
+        match self.list.iter().all(|diagnostic| diagnostic.severity == Severity::Warning) {
+            true => Ok(()),
+            false => Err(std::mem::take(&mut self.list)),
+        }
+    }
+
+    pub fn into_vec(self) -> Vec<Diagnostic> {
+        self.list
     }
 }

@@ -1,14 +1,37 @@
 //! Turns awk source text into the plain form of `awk-ir`. This crate is internal to kawk and has no stable
 //! interface.
+//!
+//! [`compile`] takes [`Sources`] and [`Options`] through four steps:
+//!
+//! 1. `lexer` and `parser` build the tree of `syntax`, resolving names and following `@include` as they go.
+//! 2. `analysis` writes the functions that carry out indirect calls, then finds which variables are arrays,
+//!    which arrays can alias, and which calls can end in `exit`, `next` or `nextfile`.
+//! 3. `lint` looks for what is legal but suspect.
+//! 4. `lower` builds the IR, the loop over files and records included.
+//!
+//! Whatever is wrong comes back as a [`Diagnostic`], whose span [`Sources::locate`] finds.
 #![forbid(unsafe_code)]
 
+mod analysis;
+mod builtin;
+mod descend;
 mod diagnostic;
+mod lexer;
+mod lint;
+mod lower;
 mod options;
+mod parser;
 mod sources;
+mod suggest;
+mod syntax;
 
-pub use diagnostic::{Diagnostic, Severity};
-pub use options::{Dialect, Lint, Options};
-pub use sources::{Location, Sources};
+use bumpalo::Bump;
+
+use crate::diagnostic::Diagnostics;
+pub use crate::diagnostic::{Diagnostic, Severity};
+pub use crate::options::{Dialect, Lint, Options};
+pub use crate::parser::MAX_NESTING;
+pub use crate::sources::{Location, Sources};
 
 /// A program that is ready to run.
 #[derive(Debug)]
@@ -20,11 +43,20 @@ pub struct Compiled {
 /// Compiles the sources as one program, adding to them the files that it includes.
 ///
 /// A failure holds the warnings too, in order. The exit status is that of its greatest [`Severity`].
-pub fn compile(_sources: &mut Sources, _options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::fatal(awk_ir::Span::default(), "this build has no parser")])
+pub fn compile(sources: &mut Sources, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
+    let (arena, mut diagnostics) = (Bump::new(), Diagnostics::new(options.lint));
+    let mut tree = parser::parse(&arena, sources, options, &mut diagnostics);
+    diagnostics.check()?;
+    let analysis = analysis::analyse(&arena, &mut tree, options, &mut diagnostics);
+    lint::check(&tree, &analysis, sources, options, &mut diagnostics);
+    diagnostics.check()?;
+    Ok(Compiled { program: lower::lower(&tree, &analysis, options), warnings: diagnostics.into_vec() })
 }
 
 /// The syntax tree as text, for `--dump=ast`.
 pub fn dump_syntax(sources: &mut Sources, options: &Options) -> Result<String, Vec<Diagnostic>> {
-    compile(sources, options).map(|_| String::new())
+    let (arena, mut diagnostics) = (Bump::new(), Diagnostics::new(options.lint));
+    let tree = parser::parse(&arena, sources, options, &mut diagnostics);
+    diagnostics.check()?;
+    Ok(syntax::dump(&tree))
 }

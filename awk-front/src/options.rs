@@ -31,6 +31,8 @@ pub struct Options {
     pub named_columns: bool,
     /// `-H`: a field that is converted to a number is checked.
     pub checked_numbers: bool,
+    /// `--ocsv`: `print` quotes its values.
+    pub csv_output: bool,
     /// `AWKPATH`, if it is set.
     pub search_path: Option<OsString>,
     /// The extensions that `-l` names.

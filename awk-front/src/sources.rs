@@ -4,7 +4,6 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use awk_ir::Span;
 
@@ -30,7 +29,7 @@ pub(crate) enum Origin {
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub name: String,
-    pub text: Arc<[u8]>,
+    pub text: Box<[u8]>,
     /// The offset of the first byte.
     pub start: u32,
     pub origin: Origin,
@@ -81,8 +80,7 @@ impl Sources {
 
     /// Nothing for the span that points nowhere.
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
-        let after = self.sources.partition_point(|source| source.start <= span.start);
-        let Source { name, text, start, .. } = &self.sources[after.checked_sub(1)?];
+        let Source { name, text, start, .. } = self.source_at(span)?;
         let within = |offset: u32| ((offset.max(span.start) - start) as usize).min(text.len());
         let range = within(span.start)..within(span.end);
         let is_newline = |byte: &u8| *byte == b'\n';
@@ -93,15 +91,17 @@ impl Sources {
         Some(Location { name, text, range, line, line_range: line_start..line_end })
     }
 
-    pub(crate) fn as_slice(&self) -> &[Source] {
-        &self.sources
+    /// Whether this place was typed on the command line.
+    pub(crate) fn is_typed(&self, span: Span) -> bool {
+        self.source_at(span).is_some_and(|source| source.origin == Origin::Text)
     }
 
-    /// The text of a span that the lexer made.
-    pub(crate) fn text_of(&self, span: Span) -> &[u8] {
-        let source = &self.sources[self.sources.partition_point(|source| source.start <= span.start) - 1];
-        let end = ((span.end - source.start) as usize).min(source.text.len());
-        &source.text[((span.start - source.start) as usize).min(end)..end]
+    fn source_at(&self, span: Span) -> Option<&Source> {
+        self.sources[..self.sources.partition_point(|source| source.start <= span.start)].last()
+    }
+
+    pub(crate) fn as_slice(&self) -> &[Source] {
+        &self.sources
     }
 
     /// Finds and adds a file, and gives its index. Nothing if it is a library that is there already.
@@ -133,15 +133,15 @@ impl Sources {
         Ok(Some(self.sources.len() - 1))
     }
 
-    /// Refuses a program that spans cannot cover.
-    pub(crate) fn check_size(&self) -> Result<(), Box<Diagnostic>> {
-        if self.sources.iter().map(|source| source.text.len() + 1).sum::<usize>() <= MAX_PROGRAM_SIZE {
+    /// Refuses a source that ends beyond the limit on a program's size.
+    pub(crate) fn check_size(&self, index: usize) -> Result<(), Box<Diagnostic>> {
+        if self.sources[index].start as usize + self.sources[index].text.len() <= MAX_PROGRAM_SIZE {
             return Ok(());
         }
         Err(Diagnostic::fatal(Span::default(), "the program is larger than the limit of 1 GiB").into())
     }
 
-    fn push(&mut self, name: String, text: Arc<[u8]>, origin: Origin, identity: Option<PathBuf>) {
+    fn push(&mut self, name: String, text: Box<[u8]>, origin: Origin, identity: Option<PathBuf>) {
         // Offset 0 means nowhere, and a gap after each source gives its end a place of its own.
         let after = |last: &Source| last.start.saturating_add(last.text.len() as u32).saturating_add(1);
         let start = self.sources.last().map_or(1, after);
@@ -149,7 +149,7 @@ impl Sources {
     }
 }
 
-fn read(name: &OsStr, origin: Origin, options: &Options) -> io::Result<(PathBuf, Arc<[u8]>)> {
+fn read(name: &OsStr, origin: Origin, options: &Options) -> io::Result<(PathBuf, Box<[u8]>)> {
     // The copy that GNU awk installs is written for its own extension, so ours comes first.
     if origin == Origin::Library && (name == "inplace" || name == "inplace.awk") {
         return Ok(("inplace".into(), INPLACE_LIBRARY.into()));

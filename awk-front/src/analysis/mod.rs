@@ -1,0 +1,70 @@
+//! What lowering needs to know about the program as a whole.
+
+mod dispatch;
+mod escapes;
+mod graph;
+mod shapes;
+mod survey;
+
+use awk_ir::Span;
+use bumpalo::Bump;
+
+pub(crate) use self::escapes::{Escapes, Flow};
+pub(crate) use self::shapes::{Shapes, Uses};
+use self::survey::Survey;
+use crate::diagnostic::Diagnostics;
+use crate::options::{Dialect, Options};
+use crate::syntax::{FunctionId, Section, Symbol, Tree, VariableId};
+
+pub(crate) struct Analysis {
+    pub shapes: Shapes,
+    pub flow: Flow,
+    /// Whether the main input is read after `BEGIN`.
+    pub reads_records: bool,
+    /// Whether `PROCINFO["sorted_in"]` can be set, and so give `for (k in a)` an order.
+    pub sorts_walks: bool,
+    /// Calls the comparison function that its first argument names, if the program can name one.
+    pub comparator: Option<FunctionId>,
+    /// Each `$name`, with its place.
+    pub fields_by_variable: Vec<(VariableId, Span)>,
+}
+
+impl Analysis {
+    /// Whether the program can put an assignment among the operands.
+    pub fn writes_arguments(&self) -> bool {
+        self.shapes.reaches_any_global() || self.shapes.uses(VariableId::ARGV).contains(Uses::CHANGED)
+    }
+}
+
+/// Adds the compiler's own functions to the tree, and analyses the whole.
+pub(crate) fn analyse<'a>(
+    arena: &'a Bump,
+    tree: &mut Tree<'a>,
+    options: &Options,
+    diagnostics: &mut Diagnostics,
+) -> Analysis {
+    dispatch::define_indirect_calls(arena, tree);
+    let mut survey = Survey::default();
+    survey.read_program(tree, diagnostics);
+    for name in &options.assigned {
+        if let Some(Symbol::Variable(variable)) =
+            tree.symbols.find(name.strip_prefix("awk::").unwrap_or(name))
+        {
+            survey.uses.note(variable, Uses::SCALAR | Uses::ASSIGNED);
+        }
+    }
+
+    let sorts_walks = survey.sets_walk_order && options.dialect != Dialect::Posix;
+    let comparator = dispatch::define_comparator(arena, tree, &survey.orders);
+    if let Some(comparator) = comparator {
+        survey.read_comparator(tree, comparator, sorts_walks, diagnostics);
+    }
+    Analysis {
+        shapes: survey.uses.solve(&tree.symbols),
+        flow: survey.calls.solve(&tree.symbols),
+        reads_records: tree.rules.iter().any(|rule| rule.section != Section::Begin),
+        sorts_walks,
+        comparator,
+        fields_by_variable: survey.fields_by_variable,
+    }
+}
