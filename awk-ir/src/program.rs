@@ -89,6 +89,8 @@ pub struct Program {
     pub names: Vec<String>,
     /// The functions that `FUNCTAB` lists.
     pub function_names: Vec<String>,
+    /// How many of those, from the first, the program defines. The rest are built in.
+    pub defined_functions: usize,
     /// Arrays that can alias share a class. For each class, what its elements can be before any
     /// `StoreElement` or `Element` is counted. Class 0 allows anything, and holds every subarray.
     pub classes: Vec<Type>,

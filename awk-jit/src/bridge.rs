@@ -23,6 +23,7 @@ pub fn tables(program: &Program) -> Tables {
         columns: program.columns.clone(),
         names: program.names.clone(),
         function_names: program.function_names.clone(),
+        defined_functions: program.defined_functions,
     }
 }
 

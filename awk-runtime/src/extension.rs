@@ -39,6 +39,11 @@ pub fn readfile(runtime: &mut Runtime, name: &Value) -> Result<Value> {
     Ok(Value::string(&contents))
 }
 
+/// Whether a file that is opened now is to be read as one record.
+pub(crate) fn reads_whole_files(runtime: &Runtime) -> bool {
+    runtime.variables.procinfo.get_named(b"readfile").is_some()
+}
+
 pub fn gettimeofday(_: &mut Runtime) -> f64 {
     time::now()
 }

@@ -31,6 +31,8 @@ pub struct Tables {
     pub columns: Vec<Box<[u8]>>,
     pub names: Vec<String>,
     pub function_names: Vec<String>,
+    /// How many of `function_names`, from the first, the program defines. The rest are built in.
+    pub defined_functions: usize,
 }
 
 /// The surroundings of one run.

@@ -122,6 +122,7 @@ impl Tables<'_> {
             columns: self.columns.entries,
             names: self.names.entries,
             function_names,
+            defined_functions: tree.symbols.callable().count(),
             ..Program::default()
         }
     }

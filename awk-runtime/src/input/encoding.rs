@@ -78,7 +78,7 @@ pub(super) fn with_newlines(source: Source, terminator: &Terminator) -> io::Resu
             (Box::new(io::Cursor::new(head).chain(rest)), has_returns)
         }
         Terminator::Paragraph => (source, true),
-        Terminator::Byte(_) | Terminator::Regex(_) => (source, false),
+        Terminator::Byte(_) | Terminator::Regex(_) | Terminator::End => (source, false),
     };
     Ok(if has_returns { Box::new(ReturnsAsNewlines { source, after_return: false }) } else { source })
 }

@@ -123,6 +123,7 @@ pub fn start_file(runtime: &mut Runtime, is_skipped: bool) -> Result<()> {
     let suspicion = Suspicion::new(&runtime.settings.data, runtime.input.is_data);
     let mut file = OpenFile { reader: Reader::new(source), may_wait, suspicion, is_skipped };
     file.reader.set_name(name);
+    file.reader.is_one_record = crate::extension::reads_whole_files(runtime);
     if runtime.settings.data.header && !is_skipped {
         header::read(runtime, &mut file)?;
     }

@@ -37,6 +37,8 @@ pub struct Reader<R = Box<dyn Read>> {
     lines_before_batch: usize,
     /// Tells which terminator the batch was found with.
     terminator_version: u64,
+    /// Whether all of the source is one record, whatever `RS` is.
+    pub(crate) is_one_record: bool,
 }
 
 impl<R: Read> Reader<R> {
@@ -52,6 +54,7 @@ impl<R: Read> Reader<R> {
             limit: 16,
             lines_before_batch: 0,
             terminator_version: 0,
+            is_one_record: false,
         }
     }
 
@@ -160,6 +163,7 @@ impl<R: Read> Reader<R> {
 
     /// Finds the next batch among the bytes that have been read, once no record is waiting.
     pub(super) fn find_batch(&mut self, terminator: &Terminator) -> Result<bool> {
+        let terminator = if self.is_one_record { &Terminator::End } else { terminator };
         self.end_batch();
         if self.spans.len() < self.limit + SLACK {
             self.spans.resize(self.limit + SLACK, [0; 2]);

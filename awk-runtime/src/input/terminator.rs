@@ -17,6 +17,8 @@ pub(crate) enum Terminator {
     /// Blank lines.
     Paragraph,
     Regex(Regex),
+    /// Nothing but the end of the input.
+    End,
 }
 
 impl Terminator {
@@ -37,6 +39,7 @@ impl Terminator {
             Self::Byte(byte) => search.find(Ending::Byte(byte), Level::best()),
             Self::Line => search.find(Ending::Byte(b'\n'), Level::best()),
             Self::Csv(separator) => search.find(Ending::Csv(separator), Level::best()),
+            Self::End => one_by_one(search, |_, _| None),
             Self::Paragraph => paragraphs(search, block.is_last),
             Self::Regex(ref regex) => matches(search, regex, block),
         };

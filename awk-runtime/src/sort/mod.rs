@@ -6,6 +6,8 @@
 mod merge;
 mod order;
 
+use foldhash::HashSet;
+
 use self::merge::Merge;
 use self::order::Order;
 use crate::array::{Array, Key, Shape};
@@ -49,6 +51,12 @@ pub fn begin(runtime: &mut Runtime, purpose: u32, array: &Array, name: &Value) -
     let is_function = match Order::named(name) {
         Some(order) => {
             order.sort(runtime, &entries, &mut places, purpose == Purpose::Asort);
+            if name.starts_with(b"@val_type") && is_global(runtime, array, "FUNCTAB") {
+                // Built-in functions count as a lower type than the program's own.
+                let defined: HashSet<&[u8]> = defined_functions(runtime).collect();
+                let is_defined = |place: u32| defined.contains(entries[place as usize].0.bytes());
+                places.sort_by_key(|&place| is_defined(place) != order.is_descending);
+            }
             false
         }
         None if matches!(name, b"" | b"@unsorted") || entries.is_empty() && purpose == Purpose::Walk => false,
@@ -71,9 +79,18 @@ fn settled(element: Value) -> Value {
     }
 }
 
+fn is_global(runtime: &Runtime, array: &Array, name: &str) -> bool {
+    let slot = runtime.tables.globals.iter().position(|global| global.name == name);
+    slot.and_then(|slot| runtime.variables.globals[slot].as_array())
+        .is_some_and(|global| global.is_same(array))
+}
+
+fn defined_functions(runtime: &Runtime) -> impl Iterator<Item = &[u8]> {
+    runtime.tables.function_names.iter().take(runtime.tables.defined_functions).map(String::as_bytes)
+}
+
 fn check_function(runtime: &Runtime, name: &[u8]) -> Result<()> {
-    let mut functions = runtime.tables.function_names.iter();
-    if functions.any(|function| function.as_bytes() == name.strip_prefix(b"awk::").unwrap_or(name)) {
+    if defined_functions(runtime).any(|function| function == name.strip_prefix(b"awk::").unwrap_or(name)) {
         return Ok(());
     }
     let error = Fatal::new(format!("sort comparison function {} is not defined", quoted(name)));
@@ -116,7 +133,8 @@ pub fn finish_keys(runtime: &mut Runtime) -> Array {
 pub fn finish_into(runtime: &mut Runtime, source: &Array, target: &Array) -> Result<i64> {
     let (purpose, entries) = finish(runtime);
     let in_place = source.is_same(target);
-    if !in_place {
+    // `SYMTAB` lists the target, but not as a subarray of its own.
+    if !in_place && !is_global(runtime, source, "SYMTAB") {
         let function = if purpose == Purpose::Asorti { "asorti" } else { "asort" };
         for (outer, inner, from, to) in
             [(source, target, "first", "second"), (target, source, "second", "first")]

@@ -28,7 +28,7 @@ use Criterion::*;
 
 pub(super) struct Order {
     criteria: &'static [Criterion],
-    is_descending: bool,
+    pub is_descending: bool,
 }
 
 impl Order {

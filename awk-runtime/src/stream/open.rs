@@ -84,7 +84,10 @@ pub(super) fn open(
         (Mode::OutputFile, None) => open_output_file(runtime, name, appends).map(Ends::writing),
     };
     Ok(ends.map(|mut ends| {
-        ends.reader.iter_mut().for_each(|reader| reader.set_name(name.bytes()));
+        if let Some(reader) = &mut ends.reader {
+            reader.set_name(name.bytes());
+            reader.is_one_record = mode == Mode::InputFile && crate::extension::reads_whole_files(runtime);
+        }
         let output = ends.output;
         runtime.streams.redirections.add(name, mode, appends, ends);
         output
