@@ -6,7 +6,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use awk_front::Sources;
 use awk_ir::Span;
 use awk_runtime::Report;
@@ -113,19 +113,25 @@ impl Diagnostic {
         };
         let mut group = Group::with_title(level.primary_title(one_line(&self.message)));
         if let Some(place) = &self.place {
-            let origin = Origin::path(one_line(&place.source)).line(place.line).char_column(place.column);
-            let mark =
-                AnnotationKind::Primary.span(place.marked.clone()).label(self.label.as_deref().map(one_line));
+            let label = self.label.as_deref().map(one_line);
+            let snippet =
+                Snippet::source(&place.excerpt).path(one_line(&place.source)).line_start(place.line);
             group = group
-                .element(origin)
-                .element(Snippet::source(&place.excerpt).line_start(place.line).annotation(mark));
+                .element(snippet.annotation(AnnotationKind::Primary.span(place.marked.clone()).label(label)));
         }
         let footers = [("input", &self.input), ("note", &self.note), ("help", &self.help)];
         let footers = footers
             .into_iter()
             .filter_map(|(name, text)| Some(Level::NOTE.with_name(name).message(one_line(text.as_ref()?))));
         // The excerpt is cut already, so the renderer has no need to cut it again.
-        renderer.term_width(16 * CONTEXT).render(&[group.elements(footers)])
+        let text = renderer.term_width(16 * CONTEXT).render(&[group.elements(footers)]);
+        let Some(place) = &self.place else { return text };
+        // The renderer counts the column within the excerpt, which may be cut short and hold escapes.
+        let mut lines: Vec<String> = text.lines().map(String::from).collect();
+        if let Some((origin, _)) = lines[1].rsplit_once(':') {
+            lines[1] = format!("{origin}:{}", place.column);
+        }
+        lines.join("\n")
     }
 }
 

@@ -46,8 +46,8 @@ impl Program {
     /// Compiles one text with the default options.
     ///
     /// ```
-    /// let error = kawk::Program::new("{ print lenght($0) }").unwrap_err();
-    /// assert!(error.to_string().contains("did you mean `length`?"));
+    /// let error = kawk::Program::new("{ print substr($0) }").unwrap_err();
+    /// assert!(error.to_string().contains("takes 2 or 3 arguments"));
     /// ```
     pub fn new(text: impl Into<Vec<u8>>) -> Result<Self, Error> {
         Self::compile([Source::text("program", text)], Options::default())
