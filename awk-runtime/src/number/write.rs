@@ -43,7 +43,9 @@ impl NumberFormat {
     #[inline(always)]
     pub(crate) fn short(&self, number: f64) -> Option<Short> {
         let whole = number as i64;
-        if whole as f64 == number { digits::integer(whole) } else { self.shortcut.apply(number) }
+        // Whatever is too large to convert is an integer too, and `digits::integer` declines it.
+        let is_whole = whole as f64 == number || number.abs() > i64::MAX as f64;
+        if is_whole { digits::integer(whole) } else { self.shortcut.apply(number) }
     }
 
     #[inline(never)]
@@ -104,6 +106,13 @@ mod tests {
         assert_eq!(shown("%.2f", 2f64.powi(63)), "9223372036854775808");
         assert_eq!(shown("%.2f", 1e30), "1000000000000000019884624838656");
         assert_eq!(shown("%.2f", f64::INFINITY), "+inf");
+    }
+
+    #[test]
+    fn integers_of_every_magnitude_print_in_full() {
+        for number in (0..1023).flat_map(|exponent| [2f64.powi(exponent), -3.0 * 2f64.powi(exponent)]) {
+            assert_eq!(shown("%.6g", number), format!("{number:.0}"));
+        }
     }
 
     #[test]
