@@ -146,7 +146,7 @@ impl Flag {
         if let (Some(Value::OneOf(choices)), Some(value)) = (self.value(), value)
             && !choices.iter().any(|choice| value == *choice)
         {
-            return Err(bad_value(format!("`{}`", choices.join("` or `"))));
+            return Err(bad_value(format!("`{}`", choices.join("|"))));
         }
         match self.effect {
             Effect::Set(effect) => effect(typed),

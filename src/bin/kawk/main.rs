@@ -1,6 +1,7 @@
 //! The `kawk` command. [`parse`] reads the command line by the table in [`flags`], [`resolve`] settles it into
 //! a job, and the library runs that.
 
+mod advice;
 mod completions;
 mod flag;
 mod flags;
@@ -44,7 +45,9 @@ fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
     if job.view == Some(View::Syntax) {
         return print(&inspect::syntax(job.sources, &job.options)?);
     }
-    let program = Program::compile(job.sources, job.options)?;
+    let advise = |_: &_| advice::on_program(job.bare_program.as_ref()?, &job.operands);
+    let program =
+        Program::compile(job.sources, job.options).map_err(|error| Failure::from(error).advised(advise))?;
     program.warnings().iter().for_each(report);
 
     let mut run = program.run().command_line(words).operands(&job.operands).discard_variables();
@@ -56,7 +59,9 @@ fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
         Some(View::Stage(stage)) => print(&inspect::stage(run, stage)?),
         Some(_) => print(&inspect::explanation(run)?),
         None => {
-            let outcome = run.execute().map_err(|error| Failure::from(error).advised_by(&job.operands))?;
+            let outcome = run.execute().map_err(|error| {
+                Failure::from(error).advised(|error| advice::on_operands(error, &job.operands))
+            })?;
             let status = outcome.status();
             // The system takes back a large array at once, where freeing it would visit every element.
             std::mem::forget((outcome, program));

@@ -1,11 +1,10 @@
 //! What the command says on standard error, and the status that it then ends with.
 
-use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 
 use kawk::{Diagnostic, ErrorKind};
 
-use crate::{flag, process};
+use crate::process;
 
 /// gawk's status for a command line or a program that it cannot read.
 const UNREADABLE: u8 = 1;
@@ -27,25 +26,18 @@ impl Failure {
         Self::Reported { diagnostics: vec![Diagnostic::error(message)], status: FATAL }
     }
 
-    pub fn with_help(mut self, help: impl Into<String>) -> Self {
-        if let Some(last) = self.last() {
-            last.help = Some(help.into());
-        }
-        self
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        self.advised(|_| Some(help.into()))
     }
 
-    /// Adds the likely fix when the file that a run could not open was meant as an option.
-    pub fn advised_by(mut self, operands: &[OsString]) -> Self {
-        let Some(last) = self.last() else { return self };
-        let mut words = operands.iter().filter_map(|operand| operand.to_str());
-        let is_blamed = |word: &&str| {
-            word.len() > 1 && word.starts_with('-') && last.message.contains(&format!("`{word}`"))
-        };
-        let Some(word) = words.find(is_blamed) else { return self };
-        match flag::suggestion(word).filter(|meant| !word.starts_with(meant)) {
-            Some(meant) => self.with_help(format!("did you mean the option `{meant}`, before the program?")),
-            None => self.with_help("options go before the program; what follows it is taken for a file"),
+    /// Gives the last error the fix that `advise` finds for it, if any.
+    pub fn advised(mut self, advise: impl FnOnce(&Diagnostic) -> Option<String>) -> Self {
+        if let Self::Reported { diagnostics, .. } = &mut self
+            && let Some(last) = diagnostics.last_mut()
+        {
+            last.help = advise(last).or(last.help.take());
         }
+        self
     }
 
     /// Tells the user, and gives the exit status.
@@ -56,13 +48,6 @@ impl Failure {
                 status
             }
             Self::BrokenPipe => process::end_as_by_broken_pipe(),
-        }
-    }
-
-    fn last(&mut self) -> Option<&mut Diagnostic> {
-        match self {
-            Self::Reported { diagnostics, .. } => diagnostics.last_mut(),
-            Self::BrokenPipe => None,
         }
     }
 }

@@ -27,6 +27,8 @@ impl Environment {
 
 pub struct Job {
     pub sources: Vec<Source>,
+    /// The program, if it was the first operand.
+    pub bare_program: Option<OsString>,
     pub options: Options,
     /// What is assigned before `BEGIN`, in order.
     pub assignments: Vec<(String, Vec<u8>)>,
@@ -42,16 +44,17 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
     typed.options.search_path = environment.search_path;
     let assignments = assignments(&typed.assignments, &mut typed.options)?;
 
+    let mut bare_program = None;
     if !typed.has_program() {
         if typed.operands.is_empty() {
             let help = "try `kawk '{ print $1 }' FILE`, or `kawk -h` for more examples";
             return Err(Failure::usage("no program was given").with_help(help));
         }
         let text = typed.operands.remove(0);
-        typed.add_text(&text);
+        typed.add_text(bare_program.insert(text));
     }
     let Typed { sources, options, operands, view, warnings, .. } = typed;
-    Ok(Job { sources, options, assignments, operands, view, warnings })
+    Ok(Job { sources, bare_program, options, assignments, operands, view, warnings })
 }
 
 fn settle_dialect(typed: &mut Typed, posixly_correct: bool) {
