@@ -59,6 +59,10 @@ pub struct Options {
     pub no_warnings: bool,
     /// `--no-decompress`.
     pub no_decompress: bool,
+    /// Every variable that a run will assign, if that is known. `SYMTAB` then has them all, and a `$name`
+    /// that nothing sets draws a warning.
+    #[doc(hidden)]
+    pub assigned: Option<Vec<String>>,
     /// The size of a read, for tests of what crosses from one block to the next.
     #[doc(hidden)]
     pub block_size: Option<usize>,
@@ -108,6 +112,7 @@ impl Options {
             named_columns: self.header || self.input == InputFormat::JsonLines,
             checked_numbers: self.header,
             search_path: self.search_path.clone(),
+            assigned: self.assigned.clone(),
             ..awk_front::Options::default()
         }
     }

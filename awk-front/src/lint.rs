@@ -21,7 +21,9 @@ pub(crate) fn check(
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) {
-    shell_variables(tree, analysis, sources, diagnostics);
+    if options.assigned.is_some() {
+        shell_variables(tree, analysis, sources, diagnostics);
+    }
     if options.lint == Lint::Off {
         return;
     }

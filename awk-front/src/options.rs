@@ -2,6 +2,8 @@
 
 use std::ffi::OsString;
 
+use crate::lexer::is_identifier;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Dialect {
     /// `--posix`.
@@ -37,6 +39,14 @@ pub struct Options {
     pub search_path: Option<OsString>,
     /// The extensions that `-l` names.
     pub extensions: Vec<String>,
-    /// The variables that `-v` and the operands assign.
-    pub assigned: Vec<String>,
+    /// The variables that `-v` and the operands assign, if that is known before the run.
+    pub assigned: Option<Vec<String>>,
+}
+
+impl Options {
+    /// The names of `assigned` that are well formed, with no `awk::`.
+    pub(crate) fn assigned_variables(&self) -> impl Iterator<Item = &str> {
+        let names = self.assigned.iter().flatten().map(|name| name.strip_prefix("awk::").unwrap_or(name));
+        names.filter(|name| name.splitn(2, "::").all(|part| is_identifier(part.as_bytes())))
+    }
 }

@@ -109,6 +109,8 @@ macro_rules! with_operations {
                 /// Regex, replacement, target; `imm` is 1 for `gsub`. `Tally` then gives the number of
                 /// replacements. When that is 0 the result is not used.
                 Substitute(Imm, Int, Str, Str) -> Str [READS_SETTINGS, WRITES_TALLY, FAILS] = text::substitute;
+                /// The target and the result of `Substitute`. A typed regex stays one.
+                KeepRegex(Any, Str) -> Any [] = text::keep_regex;
                 /// Regex, replacement, which matches, target.
                 Gensub(Int, Str, Any, Str) -> Str [READS_SETTINGS, FAILS, WARNS] = text::gensub;
                 /// The second result of the last operation that `WRITES_TALLY`.
@@ -249,8 +251,8 @@ macro_rules! with_operations {
 
                 // Ending.
                 SetExitStatus(Num) -> Nothing [WORLD] = control::set_exit_status;
-                /// Ends the run with this message.
-                Fail(Str) -> Nothing [WORLD, FAILS] = control::fail;
+                /// Ends the run with this message, and the fix if one is given.
+                Fail(Str, Texts) -> Nothing [WORLD, FAILS] = control::fail;
                 /// Gives this `--lint` warning.
                 Lint(Str) -> Nothing [WORLD, FAILS, WARNS] = control::lint;
             }

@@ -13,7 +13,7 @@ pub(crate) use self::escapes::{Escapes, Flow};
 pub(crate) use self::shapes::{Shapes, Uses};
 use self::survey::Survey;
 use crate::diagnostic::Diagnostics;
-use crate::options::{Dialect, Options};
+use crate::options::Options;
 use crate::syntax::{FunctionId, Section, Symbol, Tree, VariableId};
 
 pub(crate) struct Analysis {
@@ -23,6 +23,7 @@ pub(crate) struct Analysis {
     pub reads_records: bool,
     /// Whether `PROCINFO["sorted_in"]` can be set, and so give `for (k in a)` an order.
     pub sorts_walks: bool,
+    pub has_typed_regex: bool,
     /// Calls the comparison function that its first argument names, if the program can name one.
     pub comparator: Option<FunctionId>,
     /// Each `$name`, with its place.
@@ -46,24 +47,22 @@ pub(crate) fn analyse<'a>(
     dispatch::define_indirect_calls(arena, tree);
     let mut survey = Survey::default();
     survey.read_program(tree, diagnostics);
-    for name in &options.assigned {
-        if let Some(Symbol::Variable(variable)) =
-            tree.symbols.find(name.strip_prefix("awk::").unwrap_or(name))
-        {
+    for name in options.assigned_variables() {
+        if let Some(Symbol::Variable(variable)) = tree.symbols.find(name) {
             survey.uses.note(variable, Uses::SCALAR | Uses::ASSIGNED);
         }
     }
 
-    let sorts_walks = survey.sets_walk_order && options.dialect != Dialect::Posix;
     let comparator = dispatch::define_comparator(arena, tree, &survey.orders);
     if let Some(comparator) = comparator {
-        survey.read_comparator(tree, comparator, sorts_walks, diagnostics);
+        survey.read_comparator(tree, comparator, diagnostics);
     }
     Analysis {
         shapes: survey.uses.solve(&tree.symbols),
         flow: survey.calls.solve(&tree.symbols),
         reads_records: tree.rules.iter().any(|rule| rule.section != Section::Begin),
-        sorts_walks,
+        sorts_walks: survey.sets_walk_order,
+        has_typed_regex: survey.has_typed_regex,
         comparator,
         fields_by_variable: survey.fields_by_variable,
     }

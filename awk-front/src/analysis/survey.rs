@@ -19,6 +19,7 @@ pub(super) struct Survey<'a> {
     pub calls: CallGraph,
     pub orders: Orders<'a>,
     pub sets_walk_order: bool,
+    pub has_typed_regex: bool,
     pub fields_by_variable: Vec<(VariableId, Span)>,
     /// The code that has a `for (k in a)`.
     walkers: Vec<Caller>,
@@ -47,10 +48,9 @@ impl<'a> Survey<'a> {
         &mut self,
         tree: &Tree<'a>,
         comparator: FunctionId,
-        sorts_walks: bool,
         diagnostics: &mut Diagnostics,
     ) {
-        let walkers = self.walkers.iter().filter(|_| sorts_walks);
+        let walkers = self.walkers.iter().filter(|_| self.sets_walk_order);
         for &caller in self.sorters.iter().chain(walkers) {
             self.calls.add_call(caller, comparator.into());
         }
@@ -126,6 +126,7 @@ impl<'a> Walk<'a, '_> {
         self.descend(|walk| match expr.kind {
             ExprKind::Number(_) | ExprKind::String(_) => {}
             ExprKind::Variable(_) | ExprKind::Element { .. } => walk.used(expr, Uses::SCALAR),
+            ExprKind::TypedRegex(_) => walk.survey.has_typed_regex = true,
             ExprKind::Field(index) => {
                 if let ExprKind::Variable(variable) = index.kind {
                     walk.survey.fields_by_variable.push((variable, expr.span));

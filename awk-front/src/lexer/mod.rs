@@ -122,7 +122,7 @@ impl<'a> Lexer<'a> {
     fn token_from(&mut self, first: u8, start: usize) -> Kind {
         let gnu = self.dialect == Dialect::Gnu;
         match first {
-            b'_' if gnu && self.eat(b'"') => self.string(Kind::Translated),
+            b'_' if gnu && !self.follows_dollar(start) && self.eat(b'"') => self.string(Kind::Translated),
             b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.word(start),
             b'0' if gnu && matches!(self.peek(0), b'x' | b'X') && self.peek(1).is_ascii_hexdigit() => {
                 self.position += 1;
@@ -175,6 +175,11 @@ impl<'a> Lexer<'a> {
                 Kind::Stray
             }
         }
+    }
+
+    /// `$_"text"` is the field that the variable `_` numbers, and then a string.
+    fn follows_dollar(&self, start: usize) -> bool {
+        self.text[..start].iter().rfind(|byte| !matches!(byte, b' ' | b'\t')) == Some(&b'$')
     }
 
     fn arithmetic(&mut self, operator: Arithmetic) -> Kind {

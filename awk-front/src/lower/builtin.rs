@@ -155,7 +155,12 @@ impl<'a> Lowering<'a, '_> {
         self.ir.span = span;
         let changed = self.with_pattern(Op::Substitute, everywhere.into(), (0, regex), &[replacement, text]);
         let count = self.ir.op(Op::Tally, &[]);
-        self.when(count, |lowering| lowering.store(target, changed));
+        let can_be_regex = self.analysis.has_typed_regex && !matches!(target.kind, PlaceKind::Field(_));
+        self.when(count, |lowering| {
+            let changed =
+                if can_be_regex { lowering.ir.op(Op::KeepRegex, &[text, changed]) } else { changed };
+            lowering.store(target, changed);
+        });
         count
     }
 

@@ -1,5 +1,7 @@
 //! Calls of the program's functions.
 
+use std::iter::once;
+
 use awk_ir::{Arguments, Constant, Op, Span, Value};
 
 use super::Lowering;
@@ -56,13 +58,14 @@ impl<'a> Lowering<'a, '_> {
 
     fn fail_undefined(&mut self, function: FunctionId, span: Span) -> Value {
         let name = self.tree.symbols[function].name;
-        let mut message = format!("function `{name}` is not defined");
         self.tables.undefined_calls += 1;
-        if self.tables.undefined_calls <= MOST_HINTS
-            && let Some(hint) = suggest::for_function(name, &self.tree.symbols)
-        {
-            message = format!("{message}; {hint}");
-        }
-        self.fail(span, &message)
+        let wants_hint = self.tables.undefined_calls <= MOST_HINTS;
+        let hint = wants_hint.then(|| suggest::for_function(name, &self.tree.symbols)).flatten();
+        // A name in a namespace may be written shorter than it is, so there the whole call is marked.
+        self.ir.span.end = if name.contains(':') { span.end } else { span.start + name.len() as u32 };
+        let texts = once(format!("function `{name}` is not defined")).chain(hint);
+        let texts: Arguments = texts.map(|text| self.ir.string(text.as_bytes())).collect();
+        self.ir.op(Op::Fail, &texts);
+        texts[0]
     }
 }

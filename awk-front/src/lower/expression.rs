@@ -39,10 +39,7 @@ impl<'a> Lowering<'a, '_> {
             Variable(_) | Element { .. } | Field(_) | Column(_) => self.read(expr),
             Group(inner) => self.value(inner),
             Not(operand) => self.apply(Op::Not, &[operand], span),
-            Negate(operand) => match operand.kind {
-                Number(number) if number != 0.0 => self.at(span).number(-number),
-                _ => self.apply(Op::Negate, &[operand], span),
-            },
+            Negate(operand) => self.apply(Op::Negate, &[operand], span),
             Plus(operand) => {
                 let operand = self.value(operand);
                 self.at(span).convert(operand, Operand::Num)

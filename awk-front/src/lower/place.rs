@@ -1,13 +1,15 @@
 //! What can be read and assigned: variables, fields and elements.
 
+use std::ops::RangeInclusive;
+
 use awk_ir::{Op, Relation, Span, Storage, Value};
 
 use super::Lowering;
 use super::array::Element;
 use crate::syntax::{ExprKind, Home, Node, VariableId};
 
-/// A greater field number goes through the run-time check.
-const GREATEST_LITERAL_FIELD: f64 = i32::MAX as f64;
+/// Any other field number goes through the run-time check.
+const LITERAL_FIELDS: RangeInclusive<f64> = 0.0..=i32::MAX as f64;
 
 /// Somewhere to load from or store to, with its subscripts already evaluated.
 #[derive(Clone, Copy)]
@@ -51,7 +53,7 @@ impl<'a> Lowering<'a, '_> {
 
     pub(super) fn field_number(&mut self, index: Node<'a>, span: Span) -> Value {
         match index.ungrouped().kind {
-            ExprKind::Number(number) if number.fract() == 0.0 && number <= GREATEST_LITERAL_FIELD => {
+            ExprKind::Number(number) if number.fract() == 0.0 && LITERAL_FIELDS.contains(&number) => {
                 self.at(span).number(number)
             }
             ExprKind::Variable(VariableId::NF) => self.at(span).op(Op::FieldCount, &[]),

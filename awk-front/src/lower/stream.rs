@@ -5,6 +5,7 @@ use awk_ir::{Arguments, Op, Redirect, Relation, Span, Value};
 use super::Lowering;
 use super::place::PlaceKind;
 use crate::analysis::Escapes;
+use crate::options::Dialect;
 use crate::syntax::{Node, Nodes};
 
 type Redirection<'a> = Option<(Redirect, Node<'a>)>;
@@ -16,7 +17,9 @@ impl<'a> Lowering<'a, '_> {
         let (format, values) = match values {
             [format, values @ ..] if formatted => (Some(self.format(format)), values),
             [] if formatted => {
-                self.fail(span, "`printf` has no format");
+                if self.options.dialect == Dialect::Gnu {
+                    self.fail(span, "`printf` has no format");
+                }
                 return;
             }
             [only] if only.is_record() => (None, &[][..]),

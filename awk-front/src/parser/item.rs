@@ -25,6 +25,11 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn source(&mut self, index: usize) -> Parse<()> {
         self.sources.check_size(index)?;
         let source = &self.sources.as_slice()[index];
+        if source.text.contains(&0) {
+            let start = source.start + source.text.iter().take_while(|&&byte| byte != 0).count() as u32;
+            let error = Diagnostic::fatal(Span { start, end: start + 1 }, "the program has a NUL byte");
+            return Err(error.with_help("write `\\0` for one; a program cannot be binary or UTF-16").into());
+        }
         let lexer = Lexer::new(self.arena.alloc_slice_copy(&source.text), source.start, self.options.dialect);
         let outer = mem::replace(&mut self.cursor, Cursor::new(lexer));
         self.skip_newlines();

@@ -42,7 +42,7 @@ pub(crate) fn parse<'a>(
         sources,
         options,
         diagnostics,
-        tree: Tree { rules: vec![], symbols: Symbols::new(options.named_columns) },
+        tree: Tree { rules: vec![], symbols: Symbols::new(options) },
         cursor: Cursor::new(Lexer::new(&[], 0, options.dialect)),
         scope: Scope::default(),
         depth: 0,

@@ -10,7 +10,7 @@ use crate::options::Dialect;
 use crate::syntax::{Definition, FunctionId, Home, Parameters, Symbol, VariableId};
 
 /// The built-in variables that `--traditional` lets a parameter hide.
-const GNU_VARIABLES: [&str; 12] = [
+const GNU_VARIABLES: [&str; 11] = [
     "ARGIND",
     "BINMODE",
     "ERRNO",
@@ -19,7 +19,6 @@ const GNU_VARIABLES: [&str; 12] = [
     "IGNORECASE",
     "LINT",
     "PREC",
-    "PROCINFO",
     "ROUNDMODE",
     "RT",
     "TEXTDOMAIN",
@@ -190,8 +189,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn finish_names(&mut self) {
         let symbols = &mut self.tree.symbols;
         // A variable that only the command line names can still be reached through `SYMTAB`.
-        for name in &self.options.assigned {
-            let name = name.strip_prefix("awk::").unwrap_or(name);
+        for name in self.options.assigned_variables() {
             if symbols.find(name).is_none() {
                 symbols.add_global(self.arena.alloc_str(name), Span::default());
             }

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::lexer::Kind;
 use crate::lexer::literal::{self, Oddity};
 use crate::options::Dialect;
-use crate::syntax::{Arithmetic, ExprKind, Node, Nodes, Section};
+use crate::syntax::{Arithmetic, Expr, ExprKind, Node, Nodes, Section};
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn operand(&mut self) -> Parse<Node<'a>> {
@@ -39,7 +39,10 @@ impl<'a> Parser<'a, '_> {
             }
             Kind::SLASH | Kind::SLASH_EQUALS => ExprKind::Regex(self.regex()?),
             Kind::Not => ExprKind::Not(self.prefixed()?),
-            Kind::Arithmetic(Arithmetic::Subtract) => ExprKind::Negate(self.prefixed()?),
+            Kind::Arithmetic(Arithmetic::Subtract) => match self.prefixed()? {
+                Expr { kind: ExprKind::Number(number), .. } => ExprKind::Number(0.0 - number),
+                operand => ExprKind::Negate(operand),
+            },
             Kind::Arithmetic(Arithmetic::Add) => ExprKind::Plus(self.prefixed()?),
             Kind::Step(operator) => {
                 self.advance();

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 
 use super::Body;
 use crate::builtin::Builtin;
+use crate::options::{Dialect, Options};
 
 /// A global, or a parameter of one function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,14 +126,17 @@ pub(crate) struct Symbols<'a> {
 
 impl<'a> Symbols<'a> {
     /// Just the built-in variables.
-    pub fn new(named_columns: bool) -> Self {
+    pub fn new(options: &Options) -> Self {
         const ROOM: usize = 56;
         let names = HashMap::with_capacity_and_hasher(ROOM, Default::default());
         let mut symbols =
             Self { variables: Vec::with_capacity(ROOM), functions: vec![], global_count: 0, names };
-        let fields = named_columns.then_some(&("FIELDS", Storage::Array));
+        let fields = options.named_columns.then_some(&("FIELDS", Storage::Array));
         for &(name, storage) in BUILTIN_VARIABLES.iter().chain(fields) {
-            let variable = symbols.add_global(name, Span::default());
+            // Without GNU's extensions these names are free, but the variables keep their ids.
+            let is_absent =
+                options.dialect != Dialect::Gnu && matches!(name, "FUNCTAB" | "PROCINFO" | "SYMTAB");
+            let variable = symbols.add_global(if is_absent { "%absent" } else { name }, Span::default());
             symbols[variable].fixed = Some(storage);
         }
         symbols

@@ -15,7 +15,7 @@ mod tests;
 pub use self::case::{to_lower, to_upper};
 pub use self::index::index;
 pub use self::matching::{find, find_groups};
-pub use self::substitution::{gensub, substitute};
+pub use self::substitution::{gensub, keep_regex, substitute};
 pub use self::substring::{length, substr};
 use crate::{Result, Runtime, Value};
 

@@ -31,6 +31,10 @@ pub fn substitute(
     Ok(runtime.text.finish(buffer))
 }
 
+pub fn keep_regex(_: &mut Runtime, target: &Value, changed: &Value) -> Value {
+    if target.kind() == Kind::Regex { Value::text(Kind::Regex, changed.bytes()) } else { changed.clone() }
+}
+
 pub fn gensub(
     runtime: &mut Runtime,
     regex: i64,

@@ -53,6 +53,8 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
         let text = typed.operands.remove(0);
         typed.add_text(bare_program.insert(text));
     }
+    let operands = typed.operands.iter().filter_map(|operand| variable(operand.as_encoded_bytes()).ok());
+    typed.options.assigned = Some(operands.chain(assignments.clone()).map(|(name, _)| name).collect());
     let Typed { sources, options, operands, view, warnings, .. } = typed;
     Ok(Job { sources, bare_program, options, assignments, operands, view, warnings })
 }
