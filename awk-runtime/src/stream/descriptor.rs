@@ -22,21 +22,15 @@ pub(super) fn named(name: &[u8], dash: RawFd) -> Option<RawFd> {
     }
 }
 
-/// A new descriptor for one that the process was started with, or nothing if that is not open.
+/// A new descriptor for one that is named by its number, or nothing if that is not open. Opening `/dev/fd/3` as
+/// a file would lose its offset, and could truncate it.
 pub(super) fn inherited(number: RawFd) -> Option<io::Result<File>> {
-    // SAFETY: reading a descriptor's flags changes nothing, and merely fails for a number that is not open.
-    let flags = unsafe { libc::fcntl(number, libc::F_GETFD) };
-    // The process's own descriptors all close on exec, and an inherited one cannot have.
-    if flags < 0 || flags & libc::FD_CLOEXEC != 0 {
-        return None;
+    // SAFETY: duplicating leaves the original alone, and merely fails for a number that is not open.
+    match unsafe { libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3) } {
+        ..0 => Some(io::Error::last_os_error()).filter(are_exhausted).map(Err),
+        // SAFETY: nothing else owns the duplicate.
+        duplicate => Some(Ok(unsafe { File::from_raw_fd(duplicate) })),
     }
-    // SAFETY: duplicating leaves the original alone, and nothing else owns the duplicate.
-    Some(unsafe {
-        match libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3) {
-            ..0 => Err(io::Error::last_os_error()),
-            duplicate => Ok(File::from_raw_fd(duplicate)),
-        }
-    })
 }
 
 /// Closes a file and, unlike dropping it, reports a failure.
@@ -66,7 +60,7 @@ pub(super) fn are_exhausted(error: &io::Error) -> bool {
 }
 
 /// Returns when a read would not block, or fails as `READ_TIMEOUT` does.
-pub fn wait_for_input(source: impl AsFd, timeout: Duration) -> io::Result<()> {
+pub(super) fn wait_for_input(source: impl AsFd, timeout: Duration) -> io::Result<()> {
     let timeout = Timespec::try_from(timeout).ok();
     match retry_on_intr(|| poll(&mut [PollFd::new(&source, PollFlags::IN)], timeout.as_ref()))? {
         0 => Err(Errno::TIMEDOUT.into()),

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use rustix::io::Errno;
 
+use super::StandIn;
+use super::descriptor::wait_for_input;
 use super::open::open;
 use super::redirection::Mode;
-use super::{StandIn, wait_for_input};
 use crate::error::quoted;
 use crate::variables::Variables;
 use crate::{Fatal, Result, Runtime, Value, convert, number};

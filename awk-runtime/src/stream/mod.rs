@@ -22,7 +22,6 @@ use std::io::{Read, Write};
 pub(crate) use self::close::close_all;
 pub use self::close::{close, flush};
 pub use self::command::system;
-pub use self::descriptor::wait_for_input;
 pub(crate) use self::getline::Source;
 pub use self::getline::{getline, read_timeout, retries};
 pub use self::inplace::{inplace_begin, inplace_end};

@@ -225,8 +225,9 @@ impl Outputs {
 
     fn reopen(&mut self, number: usize) -> io::Result<()> {
         let name = self[number].name.clone();
-        let file =
-            self.with_descriptors(|| File::options().append(true).open(OsStr::from_bytes(name.bytes())))?;
+        let file = self.with_descriptors(|| {
+            File::options().append(true).create(true).open(OsStr::from_bytes(name.bytes()))
+        })?;
         self[number].sink = Sink::Open(file);
         self.note_use(number);
         Ok(())

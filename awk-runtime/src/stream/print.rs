@@ -3,8 +3,9 @@
 
 use super::write::{pass_on, written};
 use crate::array::integer_text;
+use crate::record::CsvStyle;
 use crate::variables::Variables;
-use crate::{Kind, Result, Runtime, Value, number, record};
+use crate::{Kind, Result, Runtime, Value, convert, number, record};
 
 /// Text is copied this many bytes at a time, so a copy may run this far past its end.
 const MOVE: usize = 16;
@@ -41,56 +42,59 @@ fn print_values(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<
 fn append_plain<'a>(buffer: &mut Vec<u8>, mut values: &'a [Value], [ofs, ors]: [u8; 2]) -> &'a [Value] {
     let (start, capacity, mut length) = (buffer.as_mut_ptr(), buffer.capacity(), buffer.len());
     while let [value, rest @ ..] = values {
-        let digits;
-        let text = match value.as_number() {
-            Some(number) if value.is_number() => {
-                let Some(integer) = small_integer(number) else { break };
-                digits = std::mem::ManuallyDrop::new(integer_text(integer.into()));
-                &*digits
-            }
-            _ => value,
-        };
-        let size = text.bytes().len();
-        if capacity - length <= size + MOVE {
+        let room = capacity - length;
+        if room <= MOVE || value.is_far() && room <= value.bytes().len() {
             break;
         }
-        // SAFETY: there is room for the text, a move past its end and the separator.
+        // SAFETY: there is room for the text and for a move, whichever is longer, and then for the separator.
         unsafe {
-            copy_text(text, start.add(length));
-            start.add(length + size).write(if rest.is_empty() { ors } else { ofs });
+            length += match value.as_number() {
+                Some(number) if value.is_number() => match small_integer(number) {
+                    Some(integer) => copy_text(&integer_text(integer.into()), start.add(length)),
+                    None => break,
+                },
+                _ => copy_text(value, start.add(length)),
+            };
+            start.add(length).write(if rest.is_empty() { ors } else { ofs });
         }
-        (length, values) = (length + size + 1, rest);
+        (length, values) = (length + 1, rest);
     }
     // SAFETY: the bytes up to `length` were just written, within the capacity.
     unsafe { buffer.set_len(length) };
     values
 }
 
-/// The number as an integer whose digits fit inside a value. Negative zero is not one.
+/// The number as an integer whose digits fit in one register. Negative zero is not one.
 #[inline(always)]
 fn small_integer(number: f64) -> Option<u32> {
     // Adding 2^52 leaves a whole number below it in the low bits of the sum.
     let integer = (number + (1u64 << 52) as f64).to_bits() as u32;
-    (f64::from(integer).to_bits() == number.to_bits()).then_some(integer)
+    (f64::from(integer).to_bits() == number.to_bits() && integer < 100_000_000).then_some(integer)
 }
 
+/// Gives the length of the text.
+///
 /// # Safety
-/// `text` is not a number or an array. Its length and [`MOVE`] more bytes can be written at `to`.
+/// `text` is not a number or an array. Its length or [`MOVE`] bytes, whichever is more, can be written at `to`.
 #[inline(always)]
-unsafe fn copy_text(text: &Value, to: *mut u8) {
-    let bytes = text.bytes();
+unsafe fn copy_text(text: &Value, to: *mut u8) -> usize {
     // SAFETY: inline text is the start of the value's two words. `MOVE` bytes can be read from the start of
     // any other, and the later moves stay within the text. The caller vouches for the destination.
     unsafe {
-        let copy_at = |at: usize| to.add(at).copy_from_nonoverlapping(bytes.as_ptr().add(at), MOVE);
         if !text.is_far() {
+            let size = text.bytes().len();
             to.cast::<[u64; 2]>().write_unaligned(text.raw());
-        } else if bytes.len() <= 2 * MOVE {
-            copy_at(0);
-            copy_at(bytes.len().saturating_sub(MOVE));
-        } else {
-            to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+            return size;
         }
+        let (from, size) = (text.bytes().as_ptr(), text.bytes().len());
+        let copy_at = |at: usize| to.add(at).copy_from_nonoverlapping(from.add(at), MOVE);
+        if size <= 2 * MOVE {
+            copy_at(0);
+            copy_at(size.saturating_sub(MOVE));
+        } else {
+            to.copy_from_nonoverlapping(from, size);
+        }
+        size
     }
 }
 
@@ -120,24 +124,17 @@ fn append_text(buffer: &mut Vec<u8>, text: &Value) {
 
 /// An argument of `print` as `--ocsv` writes it.
 pub fn csv_cell(runtime: &mut Runtime, value: &Value) -> Value {
-    let mut cell = std::mem::take(&mut runtime.streams.cell);
+    let Runtime { streams, variables, settings, .. } = runtime;
+    let digits = value.is_number().then(|| convert::text_of(value, &variables.ofmt));
+    let (text, cell) = (digits.as_ref().unwrap_or(value), &mut streams.cell);
     cell.clear();
-    match value.as_number() {
-        Some(number) if value.is_number() => number::write(&mut cell, number, &runtime.variables.ofmt),
-        _ => {}
+    CsvStyle { format: settings.data.output, separator: variables.ofs.bytes() }
+        .write_cell(cell, text.bytes());
+    if cell.len() == text.bytes().len() {
+        text.view(Kind::String, 0..cell.len())
+    } else {
+        Value::string(cell)
     }
-    let digits = Value::string(&cell);
-    let text = if value.is_number() { &digits } else { value };
-    cell.clear();
-    let style =
-        record::CsvStyle { format: runtime.settings.data.output, separator: runtime.variables.ofs.bytes() };
-    style.write_cell(&mut cell, text.bytes());
-    let result = match cell.len() == text.bytes().len() {
-        true => text.view(Kind::String, 0..cell.len()),
-        false => Value::string(&cell),
-    };
-    runtime.streams.cell = cell;
-    result
 }
 
 #[cfg(test)]
@@ -170,8 +167,8 @@ mod tests {
 
     #[test]
     fn numbers_are_integers_or_follow_ofmt() {
-        let numbers = [0.0, 4294967295.0, 4294967296.0, 7.0, 0.5, -3.0, 1e-320].map(Value::number);
-        assert_eq!(printed(&numbers), "0 4294967295 4294967296 7 0.5 -3 9.99989e-321\n");
+        let numbers = [0.0, 99999999.0, 4294967296.0, 7.0, 0.5, -3.0, 1e-320].map(Value::number);
+        assert_eq!(printed(&numbers), "0 99999999 4294967296 7 0.5 -3 9.99989e-321\n");
         assert_eq!(printed(&[Value::UNSET, Value::boolean(true), Value::UNTYPED]), " 1 \n");
     }
 }

@@ -124,7 +124,106 @@ fn service_port(services: &str, name: &str, protocol: &str) -> Option<u16> {
 
 #[cfg(test)]
 mod tests {
+    use std::io::{Read, Write};
+    use std::net::{TcpListener, TcpStream};
+    use std::thread;
+
     use super::*;
+    use crate::settings::Settings;
+    use crate::stream::{close, getline, open_output, print};
+    use crate::{Value, input};
+
+    const TWO_WAY: u32 = b'&' as u32;
+
+    /// A program that has one socket open.
+    struct Program(Runtime, Value);
+
+    impl Program {
+        fn new(name: String) -> Self {
+            Self(Runtime::for_test(Settings::default()), Value::string(name.as_bytes()))
+        }
+
+        fn say(&mut self, line: &str) {
+            let stream = open_output(&mut self.0, TWO_WAY, &self.1).unwrap();
+            print(&mut self.0, stream, &[Value::string(line.as_bytes())]).unwrap();
+        }
+
+        fn hear(&mut self) -> Vec<u8> {
+            assert_eq!(getline(&mut self.0, TWO_WAY, &self.1), Ok(1));
+            input::line(&mut self.0).bytes().to_vec()
+        }
+    }
+
+    #[test]
+    fn a_tcp_client_can_close_its_sending_side_and_read_on() {
+        for (version, host) in [("", "127.0.0.1"), ("4", "127.0.0.1"), ("6", "::1")] {
+            let listener = match TcpListener::bind((host, 0)) {
+                // A machine may lack IPv6.
+                Err(_) if version == "6" => continue,
+                listener => listener.unwrap(),
+            };
+            let port = listener.local_addr().unwrap().port();
+            let mut program = Program::new(format!("/inet{version}/tcp/0/{host}/{port}"));
+            program.say("ping");
+            assert_eq!(close(&mut program.0, &program.1, &[Value::string(b"to")]), Ok(0.0));
+            let (mut peer, mut heard) = (listener.accept().unwrap().0, String::new());
+            peer.read_to_string(&mut heard).unwrap();
+            peer.write_all(b"pong\n").unwrap();
+            assert_eq!((&*heard, &*program.hear()), ("ping\n", &b"pong"[..]));
+        }
+    }
+
+    #[test]
+    fn a_udp_client_sends_a_datagram_for_each_print() {
+        let peer = UdpSocket::bind("127.0.0.1:0").unwrap();
+        let mut program =
+            Program::new(format!("/inet/udp/0/127.0.0.1/{}", peer.local_addr().unwrap().port()));
+        program.say("one");
+        program.say("two");
+        let mut datagram = [0; 16];
+        let (size, sender) = peer.recv_from(&mut datagram).unwrap();
+        peer.send_to(&datagram[..size], sender).unwrap();
+        assert_eq!((size, &*program.hear()), (4, &b"one"[..]));
+    }
+
+    /// Answers one line with itself, twice over.
+    fn serve(protocol: &'static str, port: u16) -> thread::JoinHandle<()> {
+        thread::spawn(move || {
+            let mut program = Program::new(format!("/inet/{protocol}/{port}/0/0"));
+            let line = String::from_utf8(program.hear()).unwrap();
+            program.say(&line.repeat(2));
+        })
+    }
+
+    /// Tries until the server is listening.
+    fn persist<T>(server: &thread::JoinHandle<()>, mut attempt: impl FnMut() -> io::Result<T>) -> T {
+        loop {
+            let had_ended = server.is_finished();
+            match attempt() {
+                Err(_) if !had_ended => thread::sleep(Duration::from_millis(1)),
+                result => return result.unwrap(),
+            }
+        }
+    }
+
+    #[test]
+    fn a_tcp_server_answers_its_client() {
+        let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+        let mut client = persist(&serve("tcp", address.port()), || TcpStream::connect(address));
+        client.write_all(b"ab\n").unwrap();
+        assert_eq!(io::read_to_string(client).unwrap(), "abab\n");
+    }
+
+    #[test]
+    fn a_udp_server_answers_the_first_sender() {
+        let client = UdpSocket::bind("127.0.0.1:0").unwrap();
+        let address = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+        client.connect(address).unwrap();
+        let mut answer = [0; 16];
+        let server = serve("udp", address.port());
+        let size = persist(&server, || client.send(b"ab\n").and_then(|_| client.recv(&mut answer)));
+        assert_eq!(&answer[..size], b"abab\n");
+    }
 
     #[test]
     fn only_the_whole_form_is_an_address() {

@@ -88,3 +88,56 @@ fn failed(runtime: &mut Runtime, number: usize, error: &io::Error) -> Result<()>
         _ => Fatal::new(format!("cannot write to {}: {cause}", quoted(name.bytes()))),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Value;
+    use crate::host::{Host, Tables};
+    use crate::settings::Settings;
+    use crate::stream::{STANDARD_OUTPUT, print, system};
+
+    /// All that reaches the host's output from a run.
+    fn output_of(run: impl FnOnce(&mut Runtime)) -> String {
+        let (reader, writer) = io::pipe().unwrap();
+        let collector = std::thread::spawn(|| io::read_to_string(reader).unwrap());
+        let output: Option<Box<dyn io::Write + Send>> = Some(Box::new(writer));
+        let host =
+            Host { arguments: vec![], command_line: vec![], input: None, output, warn: Box::new(drop) };
+        let mut runtime = Runtime::new(Settings::default(), Tables::default(), host).unwrap();
+        run(&mut runtime);
+        runtime.finish().unwrap();
+        drop(runtime);
+        collector.join().unwrap()
+    }
+
+    fn say(runtime: &mut Runtime, line: &str) {
+        print(runtime, STANDARD_OUTPUT, &[Value::string(line.as_bytes())]).unwrap();
+    }
+
+    #[test]
+    fn the_output_of_a_command_reaches_the_host_in_order() {
+        let output = output_of(|runtime| {
+            say(runtime, "1");
+            assert_eq!(system(runtime, &Value::string(b"echo 2")), Ok(0.0));
+            say(runtime, "3");
+        });
+        assert_eq!(output, "1\n2\n3\n");
+    }
+
+    #[test]
+    fn held_output_goes_out_where_it_is_handed_over() {
+        for lines in [1, 100_000] {
+            let mut worker = Runtime::for_test(Settings::default());
+            worker.streams.hold_standard_output();
+            (0..lines).for_each(|_| say(&mut worker, "held"));
+            worker.warn("a warning does not flush it");
+            let output = output_of(|runtime| {
+                say(runtime, "first");
+                write_block(runtime, STANDARD_OUTPUT, worker.streams.buffer(STANDARD_OUTPUT)).unwrap();
+                say(runtime, "last");
+            });
+            assert!(output == format!("first\n{}last\n", "held\n".repeat(lines)), "{lines} lines");
+        }
+    }
+}

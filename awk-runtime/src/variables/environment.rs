@@ -126,9 +126,8 @@ fn identifiers(tables: &Tables) -> Array {
         };
         describe(&global.name, what);
     }
-    for name in &tables.function_names {
-        describe(name, if names::is_built_in_function(name) { "builtin" } else { "user" });
-    }
+    names::built_in_functions().for_each(|name| describe(name, "builtin"));
+    tables.function_names[..tables.defined_functions].iter().for_each(|name| describe(name, "user"));
     identifiers
 }
 

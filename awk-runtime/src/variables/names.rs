@@ -14,8 +14,8 @@ fn lists(words: &str, name: &str) -> bool {
     words.split(' ').any(|word| word == name)
 }
 
-pub(super) fn is_built_in_function(name: &str) -> bool {
-    lists(FUNCTIONS, name) || lists(GNU_FUNCTIONS, name)
+pub(super) fn built_in_functions() -> impl Iterator<Item = &'static str> {
+    FUNCTIONS.split(' ').chain(GNU_FUNCTIONS.split(' '))
 }
 
 pub(super) fn is_reserved(name: &str, dialect: Dialect) -> bool {

@@ -88,12 +88,7 @@ pub(crate) fn store_named(runtime: &mut Runtime, name: &str, value: &Value) -> R
     if names::is_reserved(name.split("::").next().unwrap_or(name), dialect) {
         return refusal("the name is reserved");
     }
-    if runtime
-        .tables
-        .function_names
-        .iter()
-        .any(|function| function == name && !names::is_built_in_function(name))
-    {
+    if runtime.tables.function_names[..runtime.tables.defined_functions].iter().any(|known| known == name) {
         return refusal("it is a function");
     }
     if let Some(slot) = slot(runtime, name) {
