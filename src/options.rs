@@ -111,9 +111,10 @@ impl Options {
             utf8: !self.characters_as_bytes,
             named_columns: self.header || self.input == InputFormat::JsonLines,
             checked_numbers: self.header,
+            csv_output: self.output != OutputFormat::Plain,
             search_path: self.search_path.clone(),
             assigned: self.assigned.clone(),
-            ..awk_front::Options::default()
+            extensions: Vec::new(),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 
+use awk_runtime::variables::as_assignment;
 use kawk::{Diagnostic, Dialect, InputFormat, Lint, Options, Source};
 
 use crate::locale;
@@ -117,13 +118,23 @@ fn assignments(typed: &[Assignment], options: &mut Options) -> Result<Vec<(Strin
 }
 
 fn variable(text: &[u8]) -> Result<(String, Vec<u8>), Failure> {
-    let Some((name, value)) = split_at_equals(text) else {
+    if let Some((name, value)) = as_assignment(text) {
+        return Ok((name.into(), value.into()));
+    }
+    let Some((name, _)) = split_at_equals(text) else {
         let message = format!("`-v` takes NAME=VALUE, not `{}`", String::from_utf8_lossy(text));
         return Err(
             Failure::usage(message).with_help("write it with no spaces around `=`, as in `-v limit=10`")
         );
     };
-    Ok((String::from_utf8_lossy(name).into(), value.into()))
+    let name = String::from_utf8_lossy(name);
+    let message = format!("`{name}` cannot be a variable's name");
+    let starts_well = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
+    // gawk counts a badly qualified name as a syntax error.
+    if starts_well && name.contains(':') {
+        return Err(Failure::usage(message).with_help("a name in a namespace is written `space::name`"));
+    }
+    Err(Failure::fatal(message))
 }
 
 /// The value of `-F`, in the form that `-v` takes.
