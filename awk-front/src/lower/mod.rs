@@ -90,7 +90,11 @@ impl<'a> Output<'a, '_> {
         };
         build(&mut lowering);
         lowering.leave();
-        self.functions.push(lowering.ir.finish());
+        let mut function = lowering.ir.finish();
+        // Fresh pages cost more than anything else here, so the next function gets the room that is left.
+        function.instructions.shrink_to_fit();
+        function.blocks.shrink_to_fit();
+        self.functions.push(function);
         awk_ir::FunctionId::new(self.functions.len() - 1)
     }
 }

@@ -204,16 +204,24 @@ impl<'a> Tree<'a> {
     }
 
     /// The expression's kind, with `SYMTAB["name"]` seen as the variable itself.
+    #[inline]
     pub fn kind_of(&self, expr: Node<'a>) -> ExprKind<'a> {
-        if let ExprKind::Element { array, subscripts: [name] } = expr.kind
-            && array.is_variable(VariableId::SYMTAB)
-            && let Some(name) = name.as_string().and_then(|name| str::from_utf8(name).ok())
-            && let Some(Symbol::Variable(variable)) = self.symbols.find(name)
-            && !matches!(variable, VariableId::SYMTAB | VariableId::FUNCTAB)
-        {
-            return ExprKind::Variable(variable);
+        match expr.kind {
+            ExprKind::Element { array, subscripts: [name] } if array.is_variable(VariableId::SYMTAB) => {
+                self.variable_named(name).map_or(expr.kind, ExprKind::Variable)
+            }
+            kind => kind,
         }
-        expr.kind
+    }
+
+    #[cold]
+    fn variable_named(&self, name: Node<'a>) -> Option<VariableId> {
+        match self.symbols.find(str::from_utf8(name.as_string()?).ok()?)? {
+            Symbol::Variable(VariableId::SYMTAB | VariableId::FUNCTAB) | Symbol::Function(_) => None,
+            Symbol::Variable(variable) => {
+                Some(variable).filter(|&id| !self.symbols[id].name.starts_with('%'))
+            }
+        }
     }
 
     pub fn variable_of(&self, expr: Node<'a>) -> Option<VariableId> {
