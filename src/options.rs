@@ -27,6 +27,8 @@ pub struct Options {
     pub dialect: Dialect,
     /// `--lint`.
     pub lint: Lint,
+    /// `--lint=no-ext`: a GNU extension draws no warning.
+    pub lint_allows_extensions: bool,
     /// `--engine`.
     pub engine: Engine,
     /// `--sandbox`: no commands, redirections or extensions, and no files but the operands.
@@ -107,6 +109,7 @@ impl Options {
                 Lint::Warn => awk_front::Lint::Warn,
                 Lint::Fatal => awk_front::Lint::Fatal,
             },
+            lint_allows_extensions: self.lint_allows_extensions,
             sandbox: self.sandbox,
             utf8: !self.characters_as_bytes,
             named_columns: self.header || self.input == InputFormat::JsonLines,

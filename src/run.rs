@@ -159,9 +159,14 @@ impl Outcome {
         self.runtime.borrow().exit_status as u8
     }
 
-    /// A copy of a global variable as the run left it, if there is one of that name.
+    /// A copy of a global variable as the run left it. Nothing if there is none of that name, or if it holds
+    /// arrays that nest more than 128 deep.
     pub fn get(&self, name: &str) -> Option<Value> {
-        self.runtime.borrow_mut().get(name).filter(|_| self.keeps_variables).as_ref().map(Value::copy_of)
+        self.runtime
+            .borrow_mut()
+            .get(name)
+            .filter(|_| self.keeps_variables)
+            .and_then(|value| Value::copy_of(&value, 0))
     }
 }
 

@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use awk_runtime::array::Shape;
 use awk_runtime::{Fatal, Kind};
+
+/// How deep the arrays of a copy may nest. Making, comparing and dropping one all recurse.
+const MAX_DEPTH: usize = 128;
 
 /// A copy of an awk variable.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,22 +34,19 @@ impl Value {
         }
     }
 
-    pub(crate) fn copy_of(value: &awk_runtime::Value) -> Self {
-        if let Some(array) = value.as_array() {
-            let copy =
-                |(key, element): (awk_runtime::Value, _)| (key.bytes().to_vec(), Self::copy_of(&element));
-            return match array.shape() {
-                awk_runtime::array::Shape::Array => {
-                    Self::Array(array.entries().into_iter().map(copy).collect())
-                }
-                _ => Self::Unset,
-            };
-        }
-        match (value.kind(), value.as_number()) {
-            (Kind::Untyped | Kind::Unset, _) => Self::Unset,
-            (_, Some(number)) => Self::Number(number),
-            (_, None) => Self::Text(value.bytes().to_vec()),
-        }
+    /// Nothing if the value lies, or has parts that lie, deeper than [`MAX_DEPTH`].
+    pub(crate) fn copy_of(value: &awk_runtime::Value, depth: usize) -> Option<Self> {
+        let copy = |(key, element): (awk_runtime::Value, _)| {
+            Some((key.bytes().into(), Self::copy_of(&element, depth + 1)?))
+        };
+        Some(match value.as_array() {
+            Some(_) if depth == MAX_DEPTH => return None,
+            Some(array) if array.shape() == Shape::Array => {
+                Self::Array(array.entries().into_iter().map(copy).collect::<Option<_>>()?)
+            }
+            _ if matches!(value.kind(), Kind::Untyped | Kind::Unset | Kind::Array) => Self::Unset,
+            _ => value.as_number().map_or_else(|| Self::Text(value.bytes().into()), Self::Number),
+        })
     }
 }
 

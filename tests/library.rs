@@ -58,6 +58,15 @@ fn variables_of_every_kind_can_be_read_afterwards() {
 }
 
 #[test]
+fn an_array_that_nests_too_deep_is_not_copied() {
+    let text =
+        "function nest(a, n) { a[0]; if (n > 1) { a[1][0]; nest(a[1], n - 1) } } BEGIN { nest(deep, depth) }";
+    let program = Program::new(text).unwrap();
+    let is_copied = |depth: f64| program.run().set("depth", depth).execute().unwrap().get("deep").is_some();
+    assert_eq!([128.0, 129.0].map(is_copied), [true, false]);
+}
+
+#[test]
 fn a_variable_may_be_set_to_another_type_on_each_run() {
     for program in programs("{ answer = v $2; v = 0 }") {
         let answer = |value: Value| {

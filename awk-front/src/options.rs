@@ -26,6 +26,8 @@ pub enum Lint {
 pub struct Options {
     pub dialect: Dialect,
     pub lint: Lint,
+    /// `--lint=no-ext`: a GNU extension draws no warning.
+    pub lint_allows_extensions: bool,
     pub sandbox: bool,
     /// Whether characters are UTF-8 rather than bytes.
     pub utf8: bool,

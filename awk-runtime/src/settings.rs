@@ -20,6 +20,7 @@ pub enum Lint {
 
 /// How the main input is cut into records and fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum InputFormat {
     /// By `RS` and `FS`.
     #[default]
@@ -30,6 +31,7 @@ pub enum InputFormat {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum OutputFormat {
     #[default]
     Plain,

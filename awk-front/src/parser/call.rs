@@ -67,8 +67,7 @@ impl<'a> Parser<'a, '_> {
             }
         };
         if builtin.provider() == Provider::Gnu {
-            self.diagnostics
-                .lint(|| Diagnostic::warning(name, format!("`{}` is a GNU extension", builtin.name())));
+            self.note_extension(name, format_args!("`{}`", builtin.name()));
         }
         if !builtin.arity().contains(&arguments.len()) && !builtin.counts_arguments_late() {
             return Err(

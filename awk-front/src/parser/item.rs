@@ -55,7 +55,7 @@ impl<'a> Parser<'a, '_> {
         };
         let keyword = self.advance();
         if matches!(section, Section::BeginFile | Section::EndFile) {
-            self.note_extension(keyword, &format!("`{}`", section.name()));
+            self.note_extension(keyword, format_args!("`{}`", section.name()));
         }
         if self.kind() != Kind::OpenBrace {
             let error = Diagnostic::error(keyword, format!("`{}` has no action", section.name()));

@@ -167,8 +167,10 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Notes a GNU extension for `--lint`.
-    fn note_extension(&mut self, span: Span, what: &str) {
-        self.diagnostics.lint(|| Diagnostic::warning(span, format!("{what} is a GNU extension")));
+    fn note_extension(&mut self, span: Span, what: impl std::fmt::Display) {
+        if !self.options.lint_allows_extensions {
+            self.diagnostics.lint(|| Diagnostic::warning(span, format!("{what} is a GNU extension")));
+        }
     }
 
     /// Notes a GNU extension that the other dialects refuse, with this kind of error.

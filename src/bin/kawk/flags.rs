@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStrExt;
 
 use kawk::inspect::Stage;
-use kawk::{Engine, InputFormat, Lint, OutputFormat, Source};
+use kawk::{Diagnostic, Engine, InputFormat, Lint, OutputFormat, Source};
 
 use crate::flag::Value::{File, OneOf, Text};
 use crate::flag::{Flag, Section};
@@ -26,7 +26,10 @@ const PROGRAM: &[Flag] = &[
         .brief(),
     Flag::gawk('e', "source", "Add program text")
         .details("It can be repeated and mixed with -f. Each text holds whole rules and functions.")
-        .takes(Text("TEXT"), |typed, text| typed.add_text(text)),
+        .takes(Text("TEXT"), |typed, text| match text.is_empty() {
+            true => typed.warnings.push(Diagnostic::warning("the empty text after `-e` is ignored")),
+            false => typed.add_text(text),
+        }),
     Flag::gawk('E', "exec", "Like -f, and take all that follows as operands")
         .details("An operand such as n=1 is then a file's name. This is for #! scripts whose arguments are not trusted.")
         .takes(File, |typed, path| {
@@ -105,9 +108,10 @@ const LANGUAGE: &[Flag] = &[
         .details("The program can read only the files that the command line names.")
         .sets(|typed| typed.options.sandbox = true),
     Flag::gawk('L', "lint", "Warn about doubtful or unportable code")
-        .details("With fatal, such a warning is an error. The other two are taken as plain --lint.")
+        .details("With fatal, such a warning is an error. With invalid or no-ext, GNU extensions draw none.")
         .may_take(OneOf(&["fatal", "invalid", "no-ext"]), |typed, level| {
             typed.options.lint = if level == "fatal" { Lint::Fatal } else { Lint::Warn };
+            typed.options.lint_allows_extensions = level == "invalid" || level == "no-ext";
         }),
     Flag::gawk('t', "lint-old", "Accepted, and has no effect"),
     Flag::gawk('r', "re-interval", "Accepted; intervals such as a{2,3} always work"),
