@@ -97,6 +97,11 @@ impl Cursor {
         self.generation += 1;
     }
 
+    #[inline]
+    pub(crate) fn generation(&self) -> u64 {
+        self.generation
+    }
+
     /// Gives up the rows that have not been reached.
     pub(super) fn stop(&mut self) {
         self.end = self.next;

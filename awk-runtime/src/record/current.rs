@@ -69,6 +69,8 @@ pub(super) struct Current {
     /// Likewise, `$0` as `--ocsv` last printed it.
     printed: Vec<u8>,
     arena: Bump,
+    /// Counts the changes after which lent text may be overwritten or freed.
+    pub edition: u64,
 }
 
 /// The fields of a record that has been split.
@@ -97,6 +99,7 @@ impl Current {
             rebuilt: Vec::new(),
             printed: Vec::new(),
             arena: Bump::new(),
+            edition: 0,
         }
     }
 
@@ -109,6 +112,7 @@ impl Current {
 
     #[inline]
     fn restart(&mut self, text: Text, whole: Whole, is_in_block: bool) {
+        self.edition += 1;
         (self.text, self.whole, self.is_in_block, self.cells, self.edited) =
             (text, whole, is_in_block, None, 0);
     }
@@ -135,6 +139,7 @@ impl Current {
 
     /// Copies the record out of the block, which is about to change.
     pub fn detach(&mut self, cursor: &mut Cursor) {
+        self.edition += 1;
         self.adopt(cursor);
         if std::mem::take(&mut self.is_in_block) {
             // SAFETY: the block has not changed yet.
@@ -268,6 +273,7 @@ impl Current {
     /// Assigns a field from `$1` on, after `split`. The value is not borrowed.
     #[inline]
     pub fn assign(&mut self, index: usize, value: Value) {
+        self.edition += 1;
         self.assigned.truncate(self.edited);
         self.edited = self.edited.max(index);
         self.assigned.resize_with(self.edited, || Value::VACANT);
@@ -277,6 +283,7 @@ impl Current {
 
     /// Assigns `NF`, after `split`.
     pub fn resize(&mut self, count: usize) {
+        self.edition += 1;
         (self.kept, self.edited) = (self.kept.min(count), self.edited.min(count));
         (self.count, self.whole) = (count, Whole::Stale);
     }

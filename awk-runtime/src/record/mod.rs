@@ -81,6 +81,12 @@ pub(crate) fn without_returns(text: &[u8]) -> impl Iterator<Item = u8> {
     (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n")).map(|at| text[at])
 }
 
+/// While this number stays the same, so does the borrowed text at any one address.
+#[inline]
+pub(crate) fn edition(runtime: &Runtime) -> u64 {
+    runtime.record.current.edition + runtime.input.cursor.generation()
+}
+
 /// Field numbers stop at `u32::MAX`, which is past the end of any record.
 #[inline]
 pub fn field_index(_: &mut Runtime, number: f64) -> Result<i64> {

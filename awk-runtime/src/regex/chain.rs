@@ -215,7 +215,12 @@ impl Chain {
                     }
                     let spare = count.checked_sub(run.min)?;
                     if run.gives_back && spare > 0 {
-                        return self.backtrack(run, spare, later, search, end);
+                        let needed = if count == end - at {
+                            run.min
+                        } else {
+                            characters::offset(&haystack[at..], run.min)
+                        };
+                        return self.backtrack(later, search, at + needed, end);
                     }
                     at = end;
                 }
@@ -234,31 +239,27 @@ impl Chain {
         Some(at)
     }
 
-    /// Tries the later steps at `at`, and then at each of the `spare` characters before it.
-    fn backtrack(
-        &self,
-        run: &Run,
-        spare: usize,
-        later: &[Step],
-        search: &mut Search,
-        mut at: usize,
-    ) -> Option<usize> {
+    /// Tries the later steps at each character from `at` back to `floor`.
+    fn backtrack(&self, later: &[Step], search: &mut Search, floor: usize, mut at: usize) -> Option<usize> {
         let haystack = search.haystack;
-        let needed = match later.iter().find(|step| !matches!(step, Step::Mark(_))) {
-            Some(Step::Literal(bytes)) => Some(bytes[0]),
-            _ => None,
-        };
-        for _ in 0..=spare {
-            if needed.is_none_or(|needed| haystack.get(at).is_none_or(|&byte| byte == needed)) {
-                if let Some(end) = self.walk(later, search, at) {
-                    return Some(end);
-                }
-                search.charge_attempt(at).ok()?;
+        let next = later.iter().find(|step| !matches!(step, Step::Mark(_)));
+        loop {
+            if let Some(end) = self.walk(later, search, at) {
+                return Some(end);
             }
-            let is_wide = run.wide.is_some() && haystack[..at].last().is_some_and(|byte| !byte.is_ascii());
-            at = at.saturating_sub(if is_wide { characters::last_width(&haystack[..at]) } else { 1 });
+            search.charge_attempt(at).ok()?;
+            let spare = &haystack[floor..at];
+            at = floor
+                + match next {
+                    Some(Step::Literal(bytes)) => memchr::memrchr(bytes[0], spare)?,
+                    Some(Step::Run(run)) if run.min > 0 && run.wide.is_none() => {
+                        spare.iter().rposition(|&byte| run.bytes.holds(byte))?
+                    }
+                    _ => {
+                        spare.len().checked_sub(if self.utf8 { characters::last_width(spare) } else { 1 })?
+                    }
+                };
         }
-        None
     }
 }
 

@@ -12,6 +12,7 @@ use super::chain::Chain;
 use super::filter::Filter;
 use super::search::{Search, Streamed};
 use super::tree::{Node, Tree};
+use crate::input::Neighbourhood;
 use crate::text::characters;
 
 /// A compiled regex. Clones share it.
@@ -76,7 +77,7 @@ impl Regex {
             Node::Class(class) if !(tree.utf8 && class.is_wide()) => Some(1),
             _ => None,
         };
-        let filter = Filter::new(matches!(starts, Starts::Anywhere | Starts::AtByte(_)));
+        let filter = Filter::new();
         Self(Rc::new(Compiled { tree, starts, fixed_length, chain, filter, automaton: RefCell::new(None) }))
     }
 
@@ -96,6 +97,23 @@ impl Regex {
         let mut search = self.search(haystack);
         search.any_match = true;
         search.find_at(0).is_some()
+    }
+
+    /// As `is_match`, for the record among these.
+    #[inline]
+    pub(super) fn matches_record(&self, around: &Neighbourhood) -> bool {
+        !self.0.filter.has_passed(around) && self.search_record(around)
+    }
+
+    #[inline(never)]
+    fn search_record(&self, around: &Neighbourhood) -> bool {
+        let Compiled { tree, starts, filter, .. } = &*self.0;
+        let start = if let Starts::AtZero = starts { Some(0) } else { filter.skip_in_record(tree, around) };
+        start.is_some_and(|start| {
+            let mut search = Search::new(&self.0, &around.text[around.record.clone()], start);
+            (search.any_match, search.wants_filter) = (true, false);
+            search.find_at(start).is_some()
+        })
     }
 
     /// The leftmost-longest match at or after `start`. `^` matches only at 0, and `$` only at the end.

@@ -1,6 +1,7 @@
 //! Literals of which every match holds one. Text without them is refused at the speed of `memmem`.
 
 use std::cell::{Cell, OnceCell};
+use std::ops::Range;
 
 use memchr::memmem::Finder;
 use regex_automata::util::prefilter::Prefilter;
@@ -9,6 +10,7 @@ use regex_syntax::hir::literal::Extractor;
 use regex_syntax::hir::{Hir, HirKind};
 
 use super::tree::{Detail, Tree};
+use crate::input::Neighbourhood;
 
 /// The bytes that a regex searches before its literals are worked out, and again after they prove useless.
 const PAUSE: isize = 64 << 10;
@@ -22,13 +24,14 @@ const MAX_LITERALS: usize = 64;
 const MAX_PLACES: usize = 24;
 
 pub(super) struct Filter {
-    is_wanted: bool,
     /// Above zero, the filter is on. Otherwise this counts the bytes until it is.
     credit: Cell<isize>,
     required: OnceCell<Option<Box<Required>>>,
+    /// A generation of the input, and where in it the next literal starts.
+    ahead: Cell<(u64, usize)>,
 }
 
-pub(super) struct Required {
+struct Required {
     searcher: Searcher,
     /// Whether each match starts with its literal.
     is_prefix: bool,
@@ -40,8 +43,8 @@ enum Searcher {
 }
 
 impl Filter {
-    pub fn new(is_wanted: bool) -> Self {
-        Self { is_wanted, credit: Cell::new(-PAUSE), required: OnceCell::new() }
+    pub fn new() -> Self {
+        Self { credit: Cell::new(-PAUSE), required: OnceCell::new(), ahead: Cell::default() }
     }
 
     #[cfg(test)]
@@ -52,35 +55,56 @@ impl Filter {
     /// A place from `at` on before which no match starts, or nothing if there is no match.
     #[inline]
     pub fn skip(&self, tree: &Tree, haystack: &[u8], at: usize) -> Option<usize> {
-        if !self.is_wanted || haystack.len() - at < SHORTEST_HAYSTACK {
+        if haystack.len() - at < SHORTEST_HAYSTACK {
             return Some(at);
         }
-        let credit = self.credit.get();
-        if credit <= 0 {
-            let credit = credit + (haystack.len() - at) as isize;
+        let Some(required) = self.required(tree, haystack.len() - at) else { return Some(at) };
+        let found = required.find(haystack, at);
+        let start = found.map(|found| if required.is_prefix { found } else { at });
+        self.judge(start.is_none_or(|start| start > at + SHORTEST_HAYSTACK));
+        start
+    }
+
+    /// Whether an earlier search of the text around this record showed that it holds none of the literals.
+    #[inline]
+    pub fn has_passed(&self, around: &Neighbourhood) -> bool {
+        let (generation, next) = self.ahead.get();
+        generation == around.generation && around.record.end <= next
+    }
+
+    /// Like [`skip`](Self::skip) for a record, but searches on past its end for the sake of those that follow.
+    #[inline]
+    pub fn skip_in_record(&self, tree: &Tree, around: &Neighbourhood) -> Option<usize> {
+        let Range { start, end } = around.record;
+        let Some(required) = self.required(tree, end - start) else { return Some(0) };
+        let (generation, mut next) = self.ahead.get();
+        if generation != around.generation || next < start {
+            next = required.find(around.text, start).unwrap_or(usize::MAX);
+            self.ahead.set((around.generation, next));
+            self.judge(next >= end || required.is_prefix);
+        }
+        (next < end).then_some(if required.is_prefix { next - start } else { 0 })
+    }
+
+    /// The literals, if the filter is on. Otherwise the bytes that are searched without it are counted.
+    #[inline]
+    fn required(&self, tree: &Tree, searched: usize) -> Option<&Required> {
+        if self.credit.get() <= 0 {
+            let credit = self.credit.get() + searched as isize;
             self.credit.set(if credit > 0 { PATIENCE } else { credit });
-            return Some(at);
-        }
-        let Some(required) = self.required(tree) else { return Some(at) };
-        let Some(found) = required.find(haystack, at) else {
-            self.credit.set(PATIENCE.min(credit + 2));
             return None;
-        };
-        if required.is_prefix && found > at + SHORTEST_HAYSTACK {
-            return Some(found);
         }
-        self.credit.set(if credit > 1 { credit - 1 } else { -PAUSE });
-        Some(at)
+        let detail = Detail { wide: true, groups: false, word_edges: false };
+        self.required.get_or_init(|| tree.with_hir(detail, Required::new).map(Box::new)).as_deref()
     }
 
     #[inline]
-    pub fn required(&self, tree: &Tree) -> Option<&Required> {
-        self.required
-            .get_or_init(|| {
-                tree.with_hir(Detail { wide: true, groups: false, word_edges: false }, Required::new)
-                    .map(Box::new)
-            })
-            .as_deref()
+    fn judge(&self, has_helped: bool) {
+        self.credit.update(|credit| match credit {
+            _ if has_helped => PATIENCE.min(credit + 2),
+            2.. => credit - 1,
+            _ => -PAUSE,
+        });
     }
 }
 
@@ -109,7 +133,7 @@ impl Required {
 
     /// Where the first of the literals from `at` on starts.
     #[inline]
-    pub fn find(&self, haystack: &[u8], at: usize) -> Option<usize> {
+    fn find(&self, haystack: &[u8], at: usize) -> Option<usize> {
         match &self.searcher {
             Searcher::One(literal) => literal.find(&haystack[at..]).map(|found| at + found),
             Searcher::Several(literals) => {

@@ -80,6 +80,14 @@ pub fn matches(runtime: &mut Runtime, regex: i64, text: &Value) -> bool {
 
 #[inline]
 pub fn record_matches(runtime: &mut Runtime, regex: i64) -> Result<bool> {
+    match runtime.input.cursor.neighbourhood() {
+        Some(around) => Ok(lent(runtime, regex).matches_record(&around)),
+        None => lone_record_matches(runtime, regex),
+    }
+}
+
+#[inline(never)]
+fn lone_record_matches(runtime: &mut Runtime, regex: i64) -> Result<bool> {
     let regex = named(runtime, regex);
     Ok(regex.is_match(crate::record::text(runtime)?))
 }

@@ -225,12 +225,17 @@ impl<'a> Parser<'a> {
     }
 
     fn at_range_dash(&self) -> bool {
-        matches!(self.rest, [b'-', next, ..] if *next != b']')
+        matches!(self.rest, [b'-', next, ..] if *next != b']') && !self.rest.starts_with(b"---")
     }
 
     fn element(&mut self) -> Parsed<Element> {
         let character = match *self.rest {
             [] | [b'\\'] => return Err(UNCLOSED_BRACKET.into()),
+            // As in the first awks, three dashes are one.
+            [b'-', b'-', b'-', ..] => {
+                self.rest = &self.rest[3..];
+                b"-"
+            }
             [b'[', mark @ (b':' | b'.' | b'='), ..] => {
                 let inside = &self.rest[2..];
                 let length =

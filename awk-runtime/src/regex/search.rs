@@ -10,7 +10,7 @@ use regex_automata::util::primitives::NonMaxUsize;
 
 use super::automaton::DeadEnds;
 use super::chain::Chain;
-use super::compiled::Compiled;
+use super::compiled::{Compiled, Starts};
 use crate::text::characters;
 
 /// One end of a group. Group `n` has slots `2n` and `2n + 1`.
@@ -40,6 +40,8 @@ pub struct Search<'a> {
     last_start: usize,
     /// Whether only the existence of a match is asked.
     pub(super) any_match: bool,
+    /// Whether the filter has yet to look at the haystack, and would see more than the search for a start does.
+    pub(super) wants_filter: bool,
     pub(super) dead_ends: DeadEnds,
 }
 
@@ -56,6 +58,7 @@ impl<'a> Search<'a> {
             is_open: false,
             last_start: origin,
             any_match: false,
+            wants_filter: matches!(regex.starts, Starts::Anywhere | Starts::AtByte(_)),
             dead_ends: DeadEnds::default(),
         }
     }
@@ -102,7 +105,7 @@ impl<'a> Search<'a> {
             if self.slots.is_empty() {
                 return Some(at..self.haystack.len());
             }
-        } else if !self.is_open && at == self.origin {
+        } else if std::mem::take(&mut self.wants_filter) {
             at = regex.filter.skip(&regex.tree, self.haystack, at)?;
         }
         if let Some(chain) = &regex.chain
@@ -159,7 +162,7 @@ impl<'a> Search<'a> {
     /// Searches a haystack that may go on.
     pub(super) fn find_streaming(mut self) -> Streamed {
         let (start, end) = (self.origin, self.haystack.len());
-        self.is_open = true;
+        (self.is_open, self.wants_filter) = (true, false);
         match self.find_at(start) {
             _ if self.reach == end => Streamed::NeedMore { from: self.last_start },
             Some(found) => Streamed::Found(found),

@@ -8,6 +8,8 @@ use crate::{Kind, Runtime, Value};
 
 /// Up to this many bytes, looking again costs less than remembering.
 const GLANCE: usize = 64;
+/// Likewise for ASCII text, out of line. Most records are this short.
+const LINE: usize = 256;
 
 #[inline]
 pub fn length(runtime: &mut Runtime, text: &Value) -> i64 {
@@ -25,6 +27,9 @@ pub fn length(runtime: &mut Runtime, text: &Value) -> i64 {
 
 #[inline(never)]
 fn count(runtime: &mut Runtime, text: &Value) -> usize {
+    if text.bytes().len() <= LINE && characters::is_ascii(text.bytes()) {
+        return text.bytes().len();
+    }
     match super::cursor::of(runtime, text) {
         Some(cursor) => cursor.count(text.bytes()),
         None => characters::count(text.bytes()),
@@ -60,6 +65,10 @@ pub fn substr(runtime: &mut Runtime, text: &Value, start: f64, length: f64) -> V
 #[inline(never)]
 fn locate(runtime: &mut Runtime, text: &Value, skipped: usize, taken: usize) -> Range<usize> {
     let bytes = text.bytes();
+    let end = bytes.len().min(skipped + taken);
+    if end <= LINE && characters::is_ascii(&bytes[..end]) {
+        return skipped.min(end)..end;
+    }
     let mut cursor = super::cursor::of(runtime, text);
     let start = match &mut cursor {
         Some(cursor) => cursor.offset(bytes, skipped),
