@@ -75,7 +75,7 @@ pub fn write(out: &mut Vec<u8>, number: f64, format: &NumberFormat) {
     }
 }
 
-/// What [`write`] appends, as a string.
+/// What [`write()`] appends, as a string.
 #[inline]
 pub fn text(number: f64, format: &NumberFormat) -> Value {
     format.short(number).and_then(Short::to_value).unwrap_or_else(|| long_text(number, format))

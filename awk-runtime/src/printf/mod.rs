@@ -1,6 +1,6 @@
 //! `printf` and `sprintf`.
 //!
-//! A [`Format`] is parsed once. Its common conversions have a [`Shortcut`], which builds short text in
+//! A `Format` is parsed once. Its common conversions have a `Shortcut`, which builds short text in
 //! registers; whatever that declines goes to the general code for integers, floats or text.
 
 mod float;

@@ -1,7 +1,7 @@
 //! `asort`, `asorti` and `PROCINFO["sorted_in"]`.
 //!
 //! A sort works on a snapshot of the array. A built-in order is applied at once; a function of the program
-//! drives a [`Merge`] one comparison at a time, and may start sorts of its own meanwhile.
+//! drives a `Merge` one comparison at a time, and may start sorts of its own meanwhile.
 
 mod merge;
 mod order;
