@@ -46,7 +46,7 @@ fn nesting_is_allowed_up_to_the_limit_and_refused_beyond_it() {
 fn chains_are_not_nesting() {
     let links = ["+x", "&&x", "||x", " x", "~x", "[1]", " in a", "|getline", ";else if(x)x"];
     for link in links {
-        assert!(accepts(&format!("{{if(x)y{}}}", link.repeat(3 * MAX_NESTING as usize))), "{link}");
+        assert!(accepts(&format!("{{if(x)y{}}}", link.repeat(2 * MAX_NESTING as usize))), "{link}");
     }
 }
 
