@@ -76,8 +76,7 @@ impl Chain {
                 Step::Mark(_) => {}
             }
         }
-        let ends_text = matches!(chain.tests().next_back(), Some(Step::Anchor(Anchor::End)));
-        chain.is_suffix = ends_text && !tree.root.is_anchored();
+        chain.is_suffix = tree.root.ends_text() && !tree.root.is_anchored();
         Some(chain)
     }
 
@@ -121,7 +120,7 @@ impl Chain {
 
     /// The steps that can fail.
     #[inline]
-    fn tests(&self) -> impl DoubleEndedIterator<Item = &Step> {
+    fn tests(&self) -> impl Iterator<Item = &Step> {
         self.steps.iter().filter(|step| !matches!(step, Step::Mark(_)))
     }
 

@@ -22,17 +22,28 @@ pub struct Regex(pub(super) Rc<Compiled>);
 pub(super) struct Compiled {
     pub tree: Tree,
     pub starts: Starts,
-    /// The length of every match, if each place that `starts` gives is one.
-    pub fixed_length: Option<usize>,
+    pub extent: Extent,
+    /// The alternatives of a regex such as `^ +| +$`, each of which is quick to find at its end of the text.
+    pub edges: Vec<Regex>,
     pub chain: Option<Chain>,
     pub filter: Filter,
     pub automaton: RefCell<Option<Box<Automaton>>>,
 }
 
+/// What is known of the match at a place that [`Starts`] gives.
+pub(super) enum Extent {
+    /// There is one, of this length.
+    Fixed(usize),
+    /// There is one, of all the bytes in a row that could start it.
+    Run,
+    Unknown,
+}
+
 /// Where a match can start.
 pub(super) enum Starts {
     Anywhere,
-    AtZero,
+    /// With the bytes that may be there, unless a match can be empty.
+    AtZero(Option<Box<ByteSet>>),
     AtByte(Box<ByteSet>),
     AtLiteral(Box<Finder<'static>>),
 }
@@ -40,7 +51,9 @@ pub(super) enum Starts {
 impl Starts {
     fn new(tree: &Tree, chain: Option<&Chain>) -> Self {
         match (chain.and_then(Chain::prefix), tree.root.first_bytes(tree.utf8)) {
-            _ if tree.root.is_anchored() => Self::AtZero,
+            (_, (bytes, may_be_empty)) if tree.root.is_anchored() => {
+                Self::AtZero((!may_be_empty).then(|| Box::new(ByteSet::new(bytes))))
+            }
             (Some(prefix @ [_, _, ..]), _) => Self::AtLiteral(Box::new(Finder::new(prefix).into_owned())),
             (_, (bytes, false)) => Self::AtByte(Box::new(ByteSet::new(bytes))),
             (_, (_, true)) => Self::Anywhere,
@@ -53,7 +66,8 @@ impl Starts {
         let rest = haystack.get(at..)?;
         match self {
             Self::Anywhere => Some(at),
-            Self::AtZero => (at == 0).then_some(0),
+            Self::AtZero(None) => (at == 0).then_some(0),
+            Self::AtZero(Some(bytes)) => (at == 0 && bytes.holds(*rest.first()?)).then_some(0),
             Self::AtByte(bytes) => bytes.find(haystack, at),
             Self::AtLiteral(literal) => literal.find(rest).map(|found| at + found),
         }
@@ -72,13 +86,35 @@ impl Regex {
     pub(super) fn new(tree: Tree) -> Self {
         let chain = Chain::new(&tree);
         let starts = Starts::new(&tree, chain.as_ref());
-        let fixed_length = match &tree.root {
-            Node::Literal(bytes) => Some(bytes.len()).filter(|&length| length == starts.lookahead() + 1),
-            Node::Class(class) if !(tree.utf8 && class.is_wide()) => Some(1),
-            _ => None,
+        let is_one_byte = |node: &Node| match node {
+            Node::Literal(bytes) => bytes.len() == 1,
+            Node::Class(class) => !(tree.utf8 && class.is_wide()),
+            _ => false,
         };
+        let extent = match &tree.root {
+            node if is_one_byte(node) => Extent::Fixed(1),
+            Node::Literal(bytes) if bytes.len() == starts.lookahead() + 1 => Extent::Fixed(bytes.len()),
+            Node::Repeat { node, min: 1, max: None } if is_one_byte(node) => Extent::Run,
+            _ => Extent::Unknown,
+        };
+        let edges = Self::edges(&tree);
         let filter = Filter::new();
-        Self(Rc::new(Compiled { tree, starts, fixed_length, chain, filter, automaton: RefCell::new(None) }))
+        Self(Rc::new(Compiled { tree, starts, extent, edges, chain, filter, automaton: RefCell::new(None) }))
+    }
+
+    fn edges(tree: &Tree) -> Vec<Self> {
+        let mut root = &tree.root;
+        while let Node::Group(_, inner) = root {
+            root = inner;
+        }
+        match root {
+            Node::Alternatives(nodes)
+                if nodes.len() == 2 && nodes[0].is_anchored() && nodes[1].ends_text() =>
+            {
+                nodes.iter().map(|node| Self::new(Tree { root: node.clone(), ..*tree })).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     pub(super) fn ignoring_case(&self) -> Self {
@@ -94,6 +130,9 @@ impl Regex {
 
     #[inline]
     pub fn is_match(&self, haystack: &[u8]) -> bool {
+        if matches!(self.0.starts, Starts::AtZero(_)) && self.0.starts.next(haystack, 0).is_none() {
+            return false;
+        }
         let mut search = self.search(haystack);
         search.any_match = true;
         search.find_at(0).is_some()
@@ -108,9 +147,13 @@ impl Regex {
     #[inline(never)]
     fn search_record(&self, around: &Neighbourhood) -> bool {
         let Compiled { tree, starts, filter, .. } = &*self.0;
-        let start = if let Starts::AtZero = starts { Some(0) } else { filter.skip_in_record(tree, around) };
+        let record = &around.text[around.record.clone()];
+        let start = match starts {
+            Starts::AtZero(_) => starts.next(record, 0),
+            _ => filter.skip_in_record(tree, around),
+        };
         start.is_some_and(|start| {
-            let mut search = Search::new(&self.0, &around.text[around.record.clone()], start);
+            let mut search = Search::new(&self.0, record, start);
             (search.any_match, search.wants_filter) = (true, false);
             search.find_at(start).is_some()
         })
@@ -119,9 +162,6 @@ impl Regex {
     /// The leftmost-longest match at or after `start`. `^` matches only at 0, and `$` only at the end.
     #[inline]
     pub fn find_at(&self, haystack: &[u8], start: usize) -> Option<Range<usize>> {
-        if start > haystack.len() {
-            return None;
-        }
         Search::new(&self.0, haystack, start).find_at(start)
     }
 

@@ -4,13 +4,14 @@
 //! worst, so a search keeps an account of its work, and turns to an automaton that reads the haystack once
 //! when the work is out of proportion to the text that it has covered.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use regex_automata::util::primitives::NonMaxUsize;
 
 use super::automaton::DeadEnds;
 use super::chain::Chain;
-use super::compiled::{Compiled, Starts};
+use super::compiled::{Compiled, Extent, Starts};
 use crate::text::characters;
 
 /// One end of a group. Group `n` has slots `2n` and `2n + 1`.
@@ -79,9 +80,13 @@ impl<'a> Search<'a> {
     /// The leftmost-longest match at or after `at`, which is not before the end of the last match.
     #[inline]
     pub fn find_at(&mut self, at: usize) -> Option<Range<usize>> {
-        match self.regex.fixed_length {
-            Some(length) => self.regex.starts.next(self.haystack, at).map(|start| start..start + length),
-            None => self.find_varying(at),
+        let (Compiled { extent, starts, .. }, haystack) = (self.regex, self.haystack);
+        match (extent, starts) {
+            (Extent::Fixed(length), _) => starts.next(haystack, at).map(|start| start..start + length),
+            (Extent::Run, Starts::AtByte(bytes)) if !self.is_open && at <= haystack.len() => {
+                bytes.find(haystack, at).map(|start| start..bytes.skip(haystack, start + 1))
+            }
+            _ => self.find_varying(at),
         }
     }
 
@@ -96,6 +101,16 @@ impl<'a> Search<'a> {
 
     fn find_varying(&mut self, mut at: usize) -> Option<Range<usize>> {
         let regex = self.regex;
+        if at > self.haystack.len() {
+            return None;
+        }
+        if let [opening, closing] = &regex.edges[..]
+            && self.slots.is_empty()
+            && !self.is_open
+        {
+            let found = [opening, closing].map(|edge| edge.find_at(self.haystack, at));
+            return found.into_iter().flatten().min_by_key(|found| (found.start, Reverse(found.end)));
+        }
         if let Some(chain) = &regex.chain
             && chain.is_suffix()
             && !self.is_open

@@ -111,6 +111,15 @@ impl Node {
         }
     }
 
+    /// Whether the last thing in it is `$`, outside any alternative or repetition.
+    pub fn ends_text(&self) -> bool {
+        match self {
+            Self::Anchor(anchor) => *anchor == Anchor::End,
+            Self::Group(..) | Self::Sequence(_) => self.children().last().is_some_and(Self::ends_text),
+            _ => false,
+        }
+    }
+
     /// The bytes that a match can start with, and whether it can be empty.
     pub fn first_bytes(&self, utf8: bool) -> (Bits, bool) {
         match self {

@@ -48,7 +48,11 @@ pub fn patterns() -> impl Strategy<Value = Pattern> {
         let group = prop_oneof![row(inner), either].prop_map(group).boxed();
         prop_oneof![2 => group.clone(), 1 => (group, bounds()).prop_map(repeat)]
     });
-    row(piece.boxed())
+    let row = row(piece.boxed());
+    let at_edges = (row.clone(), row.clone()).prop_map(|(first, second)| {
+        Either(Box::new(Sequence(vec![Anchor("^"), first])), Box::new(Sequence(vec![second, Anchor("$")])))
+    });
+    prop_oneof![8 => row, 1 => at_edges]
 }
 
 pub type Groups = Vec<Option<Range<usize>>>;
