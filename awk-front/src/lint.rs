@@ -11,7 +11,8 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::options::{Lint, Options};
 use crate::sources::Sources;
 use crate::syntax::{
-    Body, Definition, ExprKind, Home, Node, Nodes, Part, Pattern, StatementKind, Symbol, Tree,
+    Body, Definition, Expr, ExprKind, Home, Node, Nodes, Part, Pattern, StatementKind, Symbol, Tree,
+    VariableId,
 };
 
 pub(crate) fn check(
@@ -22,7 +23,7 @@ pub(crate) fn check(
     diagnostics: &mut Diagnostics,
 ) {
     if options.assigned.is_some() {
-        shell_variables(tree, analysis, sources, diagnostics);
+        unset_names(tree, analysis, sources, diagnostics);
     }
     if options.lint == Lint::Off {
         return;
@@ -45,20 +46,31 @@ pub(crate) fn check(
     linter.declarations(tree);
 }
 
-/// `awk '{ print $column }'`, where `column` is the shell's. This warning needs no `--lint`.
-fn shell_variables(tree: &Tree, analysis: &Analysis, sources: &Sources, diagnostics: &mut Diagnostics) {
-    for &(id, span) in &analysis.fields_by_variable {
+/// The slips of a one-liner that awk reads as variables which nothing sets. These warnings need no `--lint`.
+fn unset_names(tree: &Tree, analysis: &Analysis, sources: &Sources, diagnostics: &mut Diagnostics) {
+    let never_set = |id: VariableId, span| {
         let variable = &tree.symbols[id];
         let is_plain_global = matches!(variable.home, Home::Global(_)) && variable.fixed.is_none();
         let can_be_set = analysis.shapes.uses(id).contains(Uses::ASSIGNED) || analysis.writes_arguments();
-        if is_plain_global && !can_be_set && sources.is_typed(span) {
-            let name = variable.name;
+        (is_plain_global && !can_be_set && sources.is_typed(span)).then_some(variable.name)
+    };
+    for &(variable, span) in &analysis.fields_by_variable {
+        let Some(name) = never_set(variable, span) else { continue };
+        let warning =
+            Diagnostic::warning(span, format!("`{name}` is never set, so `${name}` is the whole record"));
+        diagnostics.push_once(warning.with_help(format!(
+            "the shell expands nothing inside single quotes: pass `-v {name}=\"${name}\"`, and write `{name}` \
+             for its value"
+        )));
+    }
+    for rule in &tree.rules {
+        if let Pattern::When(&Expr { kind: ExprKind::Variable(variable), span }) = rule.pattern
+            && let Some(name) = never_set(variable, span)
+            && let Some(meant) = ["BEGIN", "END"].into_iter().find(|word| word.eq_ignore_ascii_case(name))
+        {
             let warning =
-                Diagnostic::warning(span, format!("`{name}` is never set, so `${name}` is the whole record"));
-            diagnostics.push_once(warning.with_help(format!(
-                "the shell expands nothing inside single quotes: pass `-v {name}=\"${name}\"`, and write `{name}` \
-                 for its value"
-            )));
+                Diagnostic::warning(span, format!("`{name}` is never set, so this rule never runs"));
+            diagnostics.push(warning.with_label(format!("did you mean `{meant}`?")));
         }
     }
 }

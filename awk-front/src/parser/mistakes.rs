@@ -37,6 +37,15 @@ impl Parser<'_, '_> {
             Kind::Match if previous.kind == Kind::Assign(None) => {
                 error().with_label("the match operator is a plain `~`")
             }
+            Kind::Assign(None) if previous.kind == Kind::Assign(None) => {
+                error().with_label("`==` has no space in it")
+            }
+            Kind::Assign(_) if matches!(previous.kind, Kind::Name | Kind::CloseBracket) => error()
+                .with_label("what comes before this cannot be assigned as a whole")
+                .with_help("is a `;` missing between two statements?"),
+            Kind::OpenBracket if matches!(previous.kind, Kind::Assign(_)) => {
+                error().with_help("awk has no array literals: assign each element, or use `split`")
+            }
             Kind::Assign(_) if !previous.kind.ends_statement() => {
                 error().with_label("only a variable, an element or a field can be assigned")
             }

@@ -42,6 +42,8 @@ fn errors_mark_their_cause() {
         ("{ if (a) { b }; else c }", 1, "else", "no `if`"),
         ("a < b < c", 1, "<", "&&"),
         ("{ a + 1 = 2 }", 1, "=", "can be assigned"),
+        ("{ a = 1 b = 2 }", 1, "=", "`;` missing"),
+        ("{ a = [1] }", 1, "[", "`split`"),
         ("BEGIN\n{ }", 1, "BEGIN", "same line"),
         ("function f(a) { } { f (1) }", 1, "f", "no space"),
         ("function f(a, a) { }", 1, "a", "earlier parameter"),
@@ -79,6 +81,7 @@ fn some_warnings_need_no_lint() {
         ("function f(a) { } f(/b/)", 0, "/b/", "0 or 1"),
         ("function f(a) { } f(1, 2)", 0, "2", "more arguments"),
         ("\"\\.\\.\"", 0, "\\.", "plain `.`"),
+        ("end { print }", 0, "end", "`END`"),
         ("{ i = 1; print $i, $given, $column }", 0, "$column", "-v column="),
     ];
     check(&Options { assigned: Some(vec!["given".into()]), ..Options::default() }, &rows);
