@@ -187,7 +187,7 @@ macro_rules! with_operations {
                 Refill() -> Bool [WRITES_RECORD, RECYCLES, WORLD, FAILS, WARNS] = input::refill;
                 /// Plain `getline` within the open file: 1, 0 at its end, or below 0. `imm` is 1 to leave the
                 /// record alone and give the text to `Line`.
-                GetlineMain(Imm) -> Int [WRITES_RECORD, WRITES_COUNTERS, RECYCLES, WORLD, FAILS, WARNS] = input::getline;
+                GetlineMain(Imm) -> Int [WRITES_RECORD, WRITES_COUNTERS, RECYCLES, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::getline;
                 /// The text that the last `getline` into a variable read.
                 Line() -> Input [WORLD] = input::line;
                 /// Closes the open file. True if there was one, and `ENDFILE` is due.
@@ -196,8 +196,10 @@ macro_rules! with_operations {
                 /// is left, else `BEGINFILE` is due.
                 OpenFile() -> Bool [ASSIGNS_OPERANDS, WRITES_GLOBALS, WRITES_SETTINGS, WRITES_COUNTERS, WRITES_RECORD, RECYCLES, READS_ARRAYS, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::open_file;
                 /// After `BEGINFILE`: reports a file that did not open, and reads a header. The operand is true
-                /// when `nextfile` ran, which drops the file with no `ENDFILE`.
+                /// when `nextfile` ran: a file that opened then has no records, and one that did not is no error.
                 StartFile(Bool) -> Nothing [WRITES_RECORD, RECYCLES, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::start_file;
+                /// Under `--sandbox`, refuses at once a file in `ARGV` that `OpenFile` would refuse in its turn.
+                CheckOperands() -> Nothing [READS_ARRAYS, READS_SETTINGS, WORLD, FAILS] = input::check_operands;
                 /// `nextfile`: the open file has no more records.
                 SkipFile() -> Nothing [WRITES_RECORD, RECYCLES, WORLD] = input::skip_file;
 

@@ -33,6 +33,9 @@ impl<'a> Lowering<'a, '_> {
             self.set_flag(flag, 0);
         }
         self.run(begin);
+        if self.options.sandbox && self.analysis.writes_arguments() {
+            self.at(Span::default()).op(Op::CheckOperands, &[]);
+        }
         match self.tables.unwinding_if_used() {
             None => self.run(rules),
             Some(unwinding) => {
@@ -79,6 +82,10 @@ impl<'a> Lowering<'a, '_> {
         let opened = self.at(Span::default()).op(Op::OpenFile, &[]);
         self.guard(opened, none_left);
         self.exits.on_next = skipped;
+        if self.tree.rules_of(Section::BeginFile).next().is_some() {
+            let (record, empty) = (self.ir.number(0.0), self.ir.string(b""));
+            self.ir.op(Op::SetField, &[record, empty]);
+        }
         self.file_rules(Section::BeginFile);
         self.start_file(false);
         self.ir.switch_to(skipped);

@@ -8,8 +8,9 @@ use super::main_input::{OpenFile, Source, unreadable};
 use super::terminator::Terminator;
 use crate::record::{self, Splitter, without_returns};
 use crate::scan::fields::Marks;
-use crate::scan::lines::Progress;
-use crate::scan::{SLACK, range};
+use crate::scan::lines::{OVERRUN, Progress};
+use crate::scan::quotes::QUOTE;
+use crate::scan::range;
 use crate::settings::OutputFormat;
 use crate::{Result, Runtime, Value, stream};
 
@@ -48,6 +49,12 @@ struct Candidate {
     held: usize,
 }
 
+impl Candidate {
+    fn cells_with_quotes(&self) -> usize {
+        self.cells.iter().filter(|cell| cell.contains(&QUOTE)).count()
+    }
+}
+
 /// The separator in a line such as `sep=;`, with which a file tells a spreadsheet how to read it.
 pub(super) fn declared_separator(line: &[u8]) -> Option<u8> {
     let line = line.strip_prefix(b"\"").and_then(|line| line.strip_suffix(b"\"")).unwrap_or(line);
@@ -57,7 +64,7 @@ pub(super) fn declared_separator(line: &[u8]) -> Option<u8> {
 
 /// The rows among the bytes that have been read, none of which is used up.
 fn rows<'a>(reader: &'a Reader<Source>, terminator: &'a Terminator) -> impl Iterator<Item = Row> + 'a {
-    let (mut spans, mut start) = ([[0; 2]; 1 + SLACK], reader.block.start);
+    let (mut spans, mut start) = ([[0; 2]; 1 + OVERRUN], reader.block.start);
     std::iter::from_fn(move || {
         let found = terminator.find(&reader.block, start, 1, &mut Progress::default(), &mut spans);
         start = spans[1][0] as usize;
@@ -97,7 +104,7 @@ impl Search<'_> {
     }
 
     /// The first row that holds all the names or, failing that, the most. Among separators that serve equally,
-    /// the one that gives most cells wins.
+    /// the one that leaves fewest quotes in the cells wins, and then the one that gives most cells.
     fn find(&mut self, layouts: &[Layout], names: &[Box<[u8]>]) -> Result<Option<Candidate>> {
         loop {
             self.skip_blank_rows(layouts);
@@ -106,8 +113,14 @@ impl Search<'_> {
             for index in 0..layouts.len() {
                 opening_rows = opening_rows.max(self.collect(layouts, index, names, &mut candidates));
             }
-            let rank =
-                |found: &Candidate| (Reverse(found.held), found.row.text.start, Reverse(found.cells.len()));
+            let rank = |found: &Candidate| {
+                (
+                    Reverse(found.held),
+                    found.row.text.start,
+                    found.cells_with_quotes(),
+                    Reverse(found.cells.len()),
+                )
+            };
             let best = candidates.into_iter().min_by_key(rank);
             let is_settled =
                 opening_rows == OPENING_ROWS || best.as_ref().is_some_and(|best| best.held == names.len());

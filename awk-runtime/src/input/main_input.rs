@@ -7,6 +7,7 @@
 
 use std::io::{self, Read};
 
+use super::operands::resume_file;
 use super::rows::Rows;
 use super::suspicion::Suspicion;
 use super::{Cursor, Input, Reader, Terminator, line_of};
@@ -117,6 +118,9 @@ pub fn refill(runtime: &mut Runtime) -> Result<bool> {
 
 pub fn getline(runtime: &mut Runtime, into_variable: u32) -> Result<i64> {
     if runtime.input.cursor.is_stopped() {
+        if !resume_file(runtime)? {
+            return Ok(-1);
+        }
         if into_variable == 1 {
             runtime.record.detach(&mut runtime.input.cursor);
         }

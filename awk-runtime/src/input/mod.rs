@@ -35,7 +35,7 @@ use self::demand::Demand;
 use self::main_input::MainInput;
 pub use self::main_input::{getline, place, refill, skip_file};
 use self::operands::Operands;
-pub use self::operands::{close_file, open_file, start_file};
+pub use self::operands::{check_operands, close_file, open_file, start_file};
 pub use self::reader::Reader;
 pub(crate) use self::terminator::Terminator;
 use crate::record::{Record, without_returns};

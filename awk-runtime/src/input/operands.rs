@@ -82,24 +82,40 @@ fn next_file_name(runtime: &mut Runtime) -> Result<Option<Value>> {
             continue;
         }
         runtime.variables.set(Special::Argind, Value::number(index as f64));
-        if let Some((name, text)) =
-            as_assignment(operand.bytes()).filter(|_| !runtime.settings.no_operand_assignments)
-        {
-            runtime.assign(name, text)?;
-        } else if runtime
-            .input
-            .operands
-            .allowed
-            .as_ref()
-            .is_some_and(|allowed| !allowed.contains(operand.bytes()))
-        {
-            return Err(Fatal::new(format!(
-                "cannot add a new file, {}, to ARGV in sandbox mode",
-                quoted(operand.bytes())
-            )));
-        } else {
-            return Ok(Some(operand));
+        match assignment(runtime, operand.bytes()) {
+            Some((name, text)) => runtime.assign(name, text)?,
+            None => return check_file(runtime, operand.bytes()).map(|()| Some(operand)),
         }
+    }
+}
+
+fn assignment<'a>(runtime: &Runtime, operand: &'a [u8]) -> Option<(&'a str, &'a [u8])> {
+    as_assignment(operand).filter(|_| !runtime.settings.no_operand_assignments)
+}
+
+fn check_file(runtime: &Runtime, name: &[u8]) -> Result<()> {
+    if runtime.input.operands.allowed.as_ref().is_some_and(|allowed| !allowed.contains(name)) {
+        return Err(Fatal::new(format!("cannot add a new file, {}, to ARGV in sandbox mode", quoted(name))));
+    }
+    Ok(())
+}
+
+pub fn check_operands(runtime: &mut Runtime) -> Result<()> {
+    for (index, element) in runtime.variables.argv.entries() {
+        let Some(scalar) = shape::scalar_of(&element).filter(|_| index.bytes() != b"0") else { continue };
+        let operand = convert::to_text(runtime, &scalar);
+        if !operand.bytes().is_empty() && assignment(runtime, operand.bytes()).is_none() {
+            check_file(runtime, operand.bytes())?;
+        }
+    }
+    Ok(())
+}
+
+/// Starts a file whose `BEGINFILE` was cut short by `exit`, for a `getline` in `END`. False if it did not open.
+pub(super) fn resume_file(runtime: &mut Runtime) -> Result<bool> {
+    match runtime.input.operands.opened {
+        Some((_, Err(_))) => Ok(false),
+        _ => start_file(runtime, false).map(|()| true),
     }
 }
 

@@ -8,9 +8,9 @@ use bstr::BStr;
 use super::block::Block;
 use super::terminator::Terminator;
 use crate::error::{Fatal, Result};
-use crate::scan::lines::{Found, Progress};
+use crate::scan::lines::{Found, OVERRUN, Progress};
 use crate::scan::quotes::last_opening;
-use crate::scan::{SLACK, Span, range};
+use crate::scan::{Span, range};
 
 /// The longest record. With one more read it still fits a string.
 pub const MAX_RECORD_LENGTH: usize = 2_000_000_000;
@@ -165,8 +165,8 @@ impl<R: Read> Reader<R> {
     pub(super) fn find_batch(&mut self, terminator: &Terminator) -> Result<bool> {
         let terminator = if self.is_one_record { &Terminator::End } else { terminator };
         self.end_batch();
-        if self.spans.len() < self.limit + SLACK {
-            self.spans.resize(self.limit + SLACK, [0; 2]);
+        if self.spans.len() < self.limit + OVERRUN {
+            self.spans.resize(self.limit + OVERRUN, [0; 2]);
         }
         let found =
             terminator.find(&self.block, self.block.start, self.limit, &mut self.progress, &mut self.spans);

@@ -16,6 +16,9 @@ use crate::scan::fields::Marks;
 use crate::scan::{PADDING, Span, range};
 use crate::value::{Kind, Value};
 
+const HUGE_RECORD: usize = 1 << 16;
+const OPENING_FIELDS: usize = 256;
+
 /// Text in a block, the arena or a buffer of [`Current`], followed there by [`PADDING`].
 #[derive(Clone, Copy)]
 struct Text {
@@ -52,6 +55,8 @@ pub(super) struct Current {
     /// What the pieces are spans of, once it has been split: the text, or a copy without CSV escapes.
     cells: Option<Text>,
     pieces: Pieces,
+    /// Whether the pieces are all of them.
+    is_split: bool,
     /// The one byte that stands between the pieces, if there is one.
     split_at_byte: Option<u8>,
     /// How many pieces are still fields.
@@ -90,6 +95,7 @@ impl Current {
             is_in_block: false,
             cells: None,
             pieces: Pieces::default(),
+            is_split: false,
             split_at_byte: None,
             kept: 0,
             count: 0,
@@ -113,8 +119,8 @@ impl Current {
     #[inline]
     fn restart(&mut self, text: Text, whole: Whole, is_in_block: bool) {
         self.edition += 1;
-        (self.text, self.whole, self.is_in_block, self.cells, self.edited) =
-            (text, whole, is_in_block, None, 0);
+        (self.text, self.whole, self.is_in_block) = (text, whole, is_in_block);
+        (self.cells, self.is_split, self.edited) = (None, false, 0);
     }
 
     /// Takes the record over from the cursor's row, unless that has been done.
@@ -175,17 +181,38 @@ impl Current {
     #[inline]
     pub fn split(&mut self, cursor: &mut Cursor, splitter: &Splitter) -> bool {
         self.adopt(cursor);
-        let is_due = self.cells.is_none();
+        let is_due = !self.is_split;
         if is_due {
-            self.find_fields(splitter);
+            self.find_fields(splitter, None);
         }
         is_due
     }
 
-    fn find_fields(&mut self, splitter: &Splitter) {
+    /// Like `split`, for reading one field. If that is near the start of a huge record, it spares the memory
+    /// that the bounds of all the others would take.
+    #[inline]
+    pub fn split_up_to(&mut self, cursor: &mut Cursor, splitter: &Splitter, index: usize) -> bool {
+        self.adopt(cursor);
+        if self.text.length < HUGE_RECORD || index >= OPENING_FIELDS {
+            return self.split(cursor, splitter);
+        }
+        let is_due = self.cells.is_none();
+        if is_due {
+            self.find_fields(splitter, Some(OPENING_FIELDS));
+        }
+        is_due
+    }
+
+    fn find_fields(&mut self, splitter: &Splitter, limit: Option<usize>) {
         // SAFETY: as in `padded`; the pieces and the arena's new copy are apart from the text.
         let text = unsafe { std::slice::from_raw_parts(self.text.start, self.text.length + PADDING) };
-        self.pieces.split(splitter, text, self.text.length);
+        self.is_split = match limit {
+            Some(fields) => self.pieces.split_start(splitter, text, self.text.length, fields),
+            None => {
+                self.pieces.split(splitter, text, self.text.length);
+                true
+            }
+        };
         self.cells = Some(self.text);
         if self.pieces.is_escaped() {
             let copy = self.arena.alloc_slice_copy(text);

@@ -125,24 +125,28 @@ fn existing_field(runtime: &mut Runtime, index: usize) -> Option<Value> {
     if runtime.input.cursor.field_count().is_some_and(|count| index > count) {
         return None;
     }
-    split_for(runtime, |count| Want { fields: index.min(count), count: index > count }).field(index)
-}
-
-/// Splits the record, and tells the input what a row would have had to hold, given `NF`.
-#[inline]
-fn split_for(runtime: &mut Runtime, want: impl FnOnce(usize) -> Want) -> &Current {
     let Runtime { record: Record { current, separators, .. }, input, .. } = runtime;
-    let is_first = current.split(&mut input.cursor, &separators.for_records);
+    let is_first = current.split_up_to(&mut input.cursor, &separators.for_records, index);
     if current.is_as_scanned() {
-        input.demand.note(want(current.count()), is_first);
+        input
+            .demand
+            .note(Want { fields: index.min(current.count()), count: index > current.count() }, is_first);
     }
-    current
+    current.field(index)
 }
 
 #[inline]
 pub fn field_count(runtime: &mut Runtime) -> Result<i64> {
-    let counted = runtime.input.cursor.field_count();
-    Ok(counted.unwrap_or_else(|| split_for(runtime, |_| Want { fields: 0, count: true }).count()) as i64)
+    Ok(runtime.input.cursor.field_count().unwrap_or_else(|| count_beyond_row(runtime)) as i64)
+}
+
+fn count_beyond_row(runtime: &mut Runtime) -> usize {
+    let Runtime { record: Record { current, separators, .. }, input, .. } = runtime;
+    let is_first = current.split(&mut input.cursor, &separators.for_records);
+    if current.is_as_scanned() {
+        input.demand.note(Want { fields: 0, count: true }, is_first);
+    }
+    current.count()
 }
 
 pub fn type_of_field(runtime: &mut Runtime, index: i64) -> Result<Value> {

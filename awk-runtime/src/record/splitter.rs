@@ -143,9 +143,11 @@ impl Splitter {
     /// Whether a record has no field that holds more than white space.
     #[inline]
     pub fn finds_blank(&self, record: &[u8]) -> bool {
-        let is_separator =
-            |byte| matches!(*self, Self::Marks(Marks::Byte(other) | Marks::Csv(other)) if other == byte);
-        let is_content = |&byte: &u8| byte.is_ascii_alphanumeric() && !is_separator(byte);
+        let is_content = |&byte: &u8| match *self {
+            Self::Marks(Marks::Byte(separator) | Marks::Csv(separator)) => byte > QUOTE && byte != separator,
+            Self::Marks(Marks::Spacing(set)) => byte > b' ' && !set.contains(byte),
+            _ => byte.is_ascii_alphanumeric(),
+        };
         !record.iter().any(is_content) && self.has_only_blank_cells(record)
     }
 
@@ -179,6 +181,18 @@ impl Pieces {
                 [_, count] => self.grow(count as usize),
             }
         }
+    }
+
+    /// Like `split`, but may stop after `fields`. True if it did not.
+    #[cold]
+    pub fn split_start(&mut self, splitter: &Splitter, text: &[u8], length: usize, fields: usize) -> bool {
+        if self.capacity < fields {
+            self.grow(fields);
+        }
+        self.escaped.clear();
+        let (records, want) = (&[span(0..length)], Want { fields, count: false });
+        splitter.fill(Table { text, records, want, rows: &mut self.row, escaped: &mut self.escaped });
+        self.row[0][0] == self.row[0][1]
     }
 
     #[cold]

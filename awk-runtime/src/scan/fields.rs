@@ -3,9 +3,10 @@
 //! A row is a head, `[known, NF]`, then the span of the record and those of its first `known` fields. That is
 //! the form which [`Cursor`](crate::input::Cursor) describes.
 
-use super::lanes::{Kernel, Lanes, room};
+use super::lanes::{Kernel, Lanes};
 use super::quotes::{QUOTE, Quoting};
-use super::{ByteSet, CHUNK, Level, PADDING, SLACK, Span, chunk, first, range};
+use super::row::{Row, for_each_row};
+use super::{ByteSet, CHUNK, Level, PADDING, SLACK, Span, chunk, first};
 
 /// The spans in a row before that of `$1`.
 pub const ROW_HEAD: usize = 2;
@@ -15,6 +16,9 @@ pub const UNKNOWN: u32 = u32::MAX;
 
 /// The longest separator that [`Marks::Literal`] takes.
 pub const MAX_LITERAL: usize = PADDING - CHUNK;
+
+/// As many fields as one vector holds.
+const FEW_FIELDS: usize = 8;
 
 /// How much of each record is to be split.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +55,7 @@ impl Want {
 
     #[inline(always)]
     pub fn is_met_by(self, fields: usize) -> bool {
-        fields >= if self.count { usize::MAX } else { self.fields }
+        !self.count & (fields >= self.fields)
     }
 }
 
@@ -101,20 +105,9 @@ impl Table<'_> {
     }
 }
 
-/// One record on its way to a row.
-struct Row<'a> {
-    text: &'a [u8],
-    start: usize,
-    end: usize,
-    want: Want,
-    /// The starts and ends of the fields, and then the slack.
-    bounds: &'a mut [u32],
-    is_escaped: bool,
-}
-
 trait Cut {
-    /// Writes the row's bounds, and gives its head.
-    fn cut(&self, lanes: impl Lanes, row: &mut Row) -> Span;
+    /// Writes the row's bounds, and gives its head. It calls `is_escaped` for [`Table::escaped`].
+    fn cut(&self, lanes: impl Lanes, row: &mut Row, is_escaped: impl FnOnce()) -> Span;
 }
 
 impl<C: Cut> Kernel for (Table<'_>, C) {
@@ -123,79 +116,92 @@ impl<C: Cut> Kernel for (Table<'_>, C) {
     #[inline(always)]
     fn run(self, lanes: impl Lanes) {
         let (Table { text, records, want, rows, escaped }, rule) = self;
-        let mut place = 0;
-        for &record in records {
-            let (head, fields) = rows[place..].split_at_mut(ROW_HEAD);
-            let (start, end) = (record[0] as usize, record[1] as usize);
-            let mut row =
-                Row { text, start, end, want, bounds: fields.as_flattened_mut(), is_escaped: false };
-            head.copy_from_slice(&[rule.cut(lanes, &mut row), record]);
-            if row.is_escaped {
-                escaped.push(place);
-            }
-            place += want.width();
+        let is_short = |all: bool, &[start, end]: &Span| all & (end - start < CHUNK as u32);
+        if want.fields <= FEW_FIELDS && records.iter().fold(true, is_short) {
+            // The same loop again, where the compiler can see that each record is one chunk and one store.
+            let want = Want { fields: want.fields.min(FEW_FIELDS), count: true };
+            return for_each_row(
+                text,
+                records,
+                want,
+                rows,
+                #[inline(always)]
+                |row, place| {
+                    assert!(row.left() < CHUNK);
+                    rule.cut(lanes, row, || escaped.push(place))
+                },
+            );
         }
+        for_each_row(
+            text,
+            records,
+            want,
+            rows,
+            #[inline(always)]
+            |row, place| rule.cut(lanes, row, || escaped.push(place)),
+        );
     }
 }
 
-/// Finds separators of one byte.
+/// Separators of one byte.
 trait Separators {
-    fn find(&mut self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64) -> u64;
+    /// Writes the gaps of the row's present chunk, which follows `ended` fields, and gives their mask.
+    fn write_gaps(&mut self, lanes: impl Lanes, row: &mut Row, ended: usize) -> u64;
+}
+
+/// The end of the record counts as one more separator, so that the last field needs no store of its own.
+#[inline(always)]
+fn with_end(separators: u64, valid: u64) -> u64 {
+    separators & valid | valid.wrapping_add(1)
+}
+
+#[inline(always)]
+fn write_gaps(lanes: impl Lanes, row: &mut Row, ended: usize, separators: u64) -> u64 {
+    let gaps = with_end(separators, first(row.left()));
+    lanes.write_gaps(gaps, row.at(), row.want().fields, row.bounds(ended, 1));
+    gaps
 }
 
 impl Separators for u8 {
     #[inline(always)]
-    fn find(&mut self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64) -> u64 {
-        lanes.equal(chunk, *self) & valid
+    fn write_gaps(&mut self, lanes: impl Lanes, row: &mut Row, ended: usize) -> u64 {
+        write_gaps(lanes, row, ended, lanes.equal(row.chunk(), *self))
     }
 }
 
 impl Separators for ByteSet {
     #[inline(always)]
-    fn find(&mut self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64) -> u64 {
-        lanes.among(chunk, self) & valid
+    fn write_gaps(&mut self, lanes: impl Lanes, row: &mut Row, ended: usize) -> u64 {
+        write_gaps(lanes, row, ended, lanes.among(row.chunk(), self))
     }
 }
 
-impl Row<'_> {
-    #[inline(always)]
-    fn cut_at_each(&mut self, lanes: impl Lanes, separators: &mut impl Separators) -> Span {
-        let (want, mut at, mut ended) = (self.want, self.start, 0);
-        self.bounds[0] = at as u32;
-        loop {
-            let left = self.end - at;
-            let marks = separators.find(lanes, chunk(self.text, at), first(left));
-            lanes.write_gaps(
-                marks,
-                at as u32,
-                want.fields,
-                room(self.bounds, 1 + 2 * ended.min(want.fields)),
-            );
-            ended += marks.count_ones() as usize;
-            if want.is_met_by(ended) {
-                return want.head_of_part();
-            }
-            if left <= CHUNK {
-                return self.close(ended);
-            }
-            at += CHUNK;
-        }
+/// Gives the row's head.
+#[inline(always)]
+fn cut_at_each(lanes: impl Lanes, row: &mut Row, separators: &mut impl Separators) -> Span {
+    // The first chunk stands apart, because for short records it is the only one.
+    let mut ended = separators.write_gaps(lanes, row, 0).count_ones() as usize;
+    while !row.want().is_met_by(ended) && row.step() {
+        ended += separators.write_gaps(lanes, row, ended).count_ones() as usize;
     }
+    let [known, count] = row.want().head_of(ended - usize::from(row.is_empty()));
+    [known, if row.left() < CHUNK { count } else { UNKNOWN }]
+}
 
-    /// Ends the last field, after `ended` others, at the end of the record.
-    #[inline(always)]
-    fn close(&mut self, ended: usize) -> Span {
-        self.bounds[1 + 2 * ended.min(self.want.fields)] = self.end as u32;
-        self.want.head_of(ended + usize::from(self.start != self.end))
-    }
+/// Ends the last field, which follows `ended` others, and gives the row's head.
+#[inline(always)]
+fn close(row: &mut Row, ended: usize) -> Span {
+    row.bounds(ended, 1)[0] = row.end();
+    row.want().head_of(ended + usize::from(!row.is_empty()))
 }
 
 struct Each<S>(S);
 
 impl<S: Separators + Copy> Cut for Each<S> {
     #[inline(always)]
-    fn cut(&self, lanes: impl Lanes, row: &mut Row) -> Span {
-        row.cut_at_each(lanes, &mut { self.0 })
+    fn cut(&self, lanes: impl Lanes, row: &mut Row, _: impl FnOnce()) -> Span {
+        row.bounds(0, 0)[0] = row.at();
+        cut_at_each(lanes, row, &mut { self.0 })
     }
 }
 
@@ -204,29 +210,23 @@ struct Runs<const TRIMS: bool>(ByteSet);
 
 impl<const TRIMS: bool> Cut for Runs<TRIMS> {
     #[inline(always)]
-    fn cut(&self, lanes: impl Lanes, row: &mut Row) -> Span {
-        let (want, mut at, mut carry) = (row.want, row.start, 0);
-        let mut bounds = usize::from(!TRIMS);
-        row.bounds[0] = at as u32;
+    fn cut(&self, lanes: impl Lanes, row: &mut Row, _: impl FnOnce()) -> Span {
+        let (want, mut bounds, mut carry) = (row.want(), usize::from(!TRIMS), 0);
+        if !TRIMS {
+            row.bounds(0, 0)[0] = row.at();
+        }
         loop {
-            let left = row.end - at;
-            let separators = lanes.among(chunk(row.text, at), &self.0);
-            let runs = if TRIMS { !separators } else { separators } & first(left);
+            let separators = lanes.among(row.chunk(), &self.0);
+            let runs = if TRIMS { !separators } else { separators } & first(row.left());
             let edges = runs ^ (runs << 1 | carry);
-            lanes.write_places(
-                edges,
-                at as u32,
-                2 * want.fields,
-                room(row.bounds, bounds.min(2 * want.fields)),
-            );
-            bounds += edges.count_ones() as usize;
+            lanes.write_places(edges, row.at(), 2 * want.fields, row.bounds(bounds / 2, bounds));
+            (bounds, carry) = (bounds + edges.count_ones() as usize, runs >> 63);
             if want.is_met_by(bounds / 2) {
                 return want.head_of_part();
             }
-            if left < CHUNK {
-                return if TRIMS { want.head_of(bounds / 2) } else { row.close(bounds / 2) };
+            if !row.step() {
+                return if TRIMS { want.head_of(bounds / 2) } else { close(row, bounds / 2) };
             }
-            (at, carry) = (at + CHUNK, runs >> 63);
         }
     }
 }
@@ -235,75 +235,87 @@ struct Literal<'a>(&'a [u8]);
 
 impl Cut for Literal<'_> {
     #[inline(always)]
-    fn cut(&self, lanes: impl Lanes, row: &mut Row) -> Span {
-        let [first_byte, ref middle @ .., last_byte] = *self.0 else { return row.want.head_of(0) };
-        let (reach, mut field_start, mut ended) = (middle.len() + 1, row.start, 0);
-        row.bounds[0] = row.start as u32;
-        let mut at = row.start;
-        while at + reach < row.end {
-            let mut candidates = lanes.equal(chunk(row.text, at), first_byte)
-                & lanes.equal(chunk(row.text, at + reach), last_byte)
-                & first(row.end - reach - at);
+    fn cut(&self, lanes: impl Lanes, row: &mut Row, _: impl FnOnce()) -> Span {
+        let [first_byte, ref middle @ .., last_byte] = *self.0 else { return row.want().head_of(0) };
+        let (reach, mut field_start, mut ended) = (middle.len() + 1, row.at(), 0);
+        row.bounds(0, 0)[0] = field_start;
+        loop {
+            let mut candidates = lanes.equal(row.chunk(), first_byte)
+                & lanes.equal(chunk(row.ahead(), reach), last_byte)
+                & first(row.left().saturating_sub(reach));
             while candidates != 0 {
-                let place = at + candidates.trailing_zeros() as usize;
+                let (bit, place) =
+                    (candidates.trailing_zeros() as usize, row.at() + candidates.trailing_zeros());
                 candidates &= candidates - 1;
-                if place >= field_start && middle.iter().zip(&row.text[place + 1..]).all(|(a, b)| a == b) {
-                    field_start = place + reach + 1;
-                    let slot = 1 + 2 * ended.min(row.want.fields);
-                    row.bounds[slot..slot + 2].copy_from_slice(&[place as u32, field_start as u32]);
+                if place >= field_start && middle.iter().zip(&row.ahead()[bit + 1..]).all(|(a, b)| a == b) {
+                    field_start = place + self.0.len() as u32;
+                    row.bounds(ended, 1)[..2].copy_from_slice(&[place, field_start]);
                     ended += 1;
                 }
             }
-            if row.want.is_met_by(ended) {
-                return row.want.head_of_part();
+            if row.want().is_met_by(ended) {
+                return row.want().head_of_part();
             }
-            at += CHUNK;
+            if !row.step() {
+                return close(row, ended);
+            }
         }
-        row.close(ended)
     }
 }
 
 struct Csv(u8);
 
-/// Separators outside quotes, and what was seen of the quotes on the way.
+/// Separators outside quotes. With `TRIMS`, a gap takes in the quotes on either side of its separator.
 #[derive(Default)]
-struct Unquoted {
+struct Unquoted<const TRIMS: bool> {
     separator: u8,
     quoting: Quoting,
     /// One if the last chunk ended with a closing quote.
     just_closed: u64,
-    any_quoted: u64,
     /// Not zero if a closing quote is followed by anything but the end of its field.
     any_escaped: u64,
 }
 
-impl Separators for Unquoted {
+impl<const TRIMS: bool> Separators for Unquoted<TRIMS> {
     #[inline(always)]
-    fn find(&mut self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64) -> u64 {
-        let separators = lanes.equal(chunk, self.separator) & valid;
-        let quoted = self.quoting.step(lanes, lanes.equal(chunk, QUOTE) & valid, separators);
-        self.any_quoted |= quoted.inside;
-        self.any_escaped |= (quoted.closing << 1 | self.just_closed) & !separators & valid;
-        self.just_closed = quoted.closing >> 63;
-        separators & !quoted.inside
+    fn write_gaps(&mut self, lanes: impl Lanes, row: &mut Row, ended: usize) -> u64 {
+        let valid = first(row.left());
+        let (separators, quotes) =
+            (lanes.equal(row.chunk(), self.separator) & valid, lanes.equal(row.chunk(), QUOTE) & valid);
+        let quoted = self.quoting.step(lanes, quotes, separators);
+        let gaps = with_end(separators & !quoted.inside, valid);
+        let after_closing =
+            quoted.closing << 1 | std::mem::replace(&mut self.just_closed, quoted.closing >> 63);
+        self.any_escaped |= after_closing & !separators & valid;
+        if !TRIMS {
+            return write_gaps(lanes, row, ended, gaps);
+        }
+        let before_quote =
+            quotes >> 1 | u64::from((row.ahead()[CHUNK] == QUOTE) & (row.left() > CHUNK)) << 63;
+        lanes.write_wide_gaps(
+            gaps,
+            [after_closing, before_quote],
+            row.at(),
+            row.want().fields,
+            row.bounds(ended, 1),
+        );
+        gaps
     }
 }
 
 impl Cut for Csv {
     #[inline(always)]
-    fn cut(&self, lanes: impl Lanes, row: &mut Row) -> Span {
-        let mut seen = Unquoted { separator: self.0, ..Unquoted::default() };
-        let head @ [known, count] = row.cut_at_each(lanes, &mut seen);
-        if seen.any_quoted != 0 {
-            row.is_escaped = seen.any_escaped != 0 || seen.quoting.is_open() && count != UNKNOWN;
-            if !row.is_escaped {
-                for field in row.bounds[..2 * known as usize].as_chunks_mut().0 {
-                    let bytes = range(*field);
-                    let quotes = u32::from((row.text[bytes.start] == QUOTE) & (bytes.start < row.end));
-                    *field = [field[0] + quotes, field[1] - quotes];
-                }
-            }
+    fn cut(&self, lanes: impl Lanes, row: &mut Row, is_escaped: impl FnOnce()) -> Span {
+        let mut seen = Unquoted::<true> { separator: self.0, ..Unquoted::default() };
+        row.bounds(0, 0)[0] = row.at() + u32::from((row.chunk()[0] == QUOTE) & !row.is_empty());
+        let head = cut_at_each(lanes, row, &mut seen);
+        if (seen.any_escaped == 0) & !(seen.quoting.is_open() & (row.left() < CHUNK)) {
+            return head;
         }
-        head
+        std::hint::cold_path();
+        is_escaped();
+        row.rewind();
+        row.bounds(0, 0)[0] = row.at();
+        cut_at_each(lanes, row, &mut Unquoted::<false> { separator: self.0, ..Unquoted::default() })
     }
 }

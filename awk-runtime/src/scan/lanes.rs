@@ -40,6 +40,21 @@ pub(super) trait Lanes: Copy {
             pairs[index] = [at.wrapping_add(bit), at.wrapping_add(bit + 1)]
         });
     }
+
+    /// Like `write_gaps`, but a gap starts a byte sooner, or ends a byte later, if its bit is in `wider`.
+    #[inline(always)]
+    fn write_wide_gaps(self, mask: u64, wider: [u64; 2], at: u32, limit: usize, out: &mut Room) {
+        self.write_gaps(mask, at, limit, out);
+        let [sooner, later] = wider;
+        let mut wide = mask & (sooner | later);
+        while wide != 0 {
+            let bit = wide.trailing_zeros();
+            let index = (mask & !(u64::MAX << bit)).count_ones() as usize % CHUNK;
+            out[2 * index] = at + bit - (sooner >> bit & 1) as u32;
+            out[2 * index + 1] = at + bit + 1 + (later >> bit & 1) as u32;
+            wide &= wide - 1;
+        }
+    }
 }
 
 /// Visits bits in fixed groups, running past the last, because a loop that stopped at it would be mispredicted.

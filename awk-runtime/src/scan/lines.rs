@@ -10,6 +10,12 @@ use super::{CHUNK, Level, Span, chunk, first};
 /// fields are found and used.
 pub const BATCH_BYTES: usize = 16 << 10;
 
+/// The chunks that are looked at in one step.
+const GROUP: usize = 4;
+
+/// How many spans past its limit a search may write.
+pub const OVERRUN: usize = GROUP * CHUNK + 2;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Byte(u8),
@@ -47,10 +53,10 @@ pub struct Found {
 pub struct Search<'a> {
     pub text: &'a [u8],
     pub window: Range<usize>,
-    /// The search stops once it has this many records, though it may report a chunk's worth more.
+    /// The search stops once it has this many records, though it may report some more.
     pub limit: usize,
     pub progress: &'a mut Progress,
-    /// Room for `limit` and [`SLACK`](super::SLACK).
+    /// Room for `limit` and [`OVERRUN`].
     pub spans: &'a mut [Span],
 }
 
@@ -104,24 +110,36 @@ impl<E: Ends> Kernel for (Search<'_>, E) {
         words[0] = window.start as u32;
         let (mut state, mut records) = (std::mem::take(progress), 0);
         let mut at = window.start + state.searched;
-        macro_rules! take_chunk {
-            ($valid:expr) => {
-                let ends = rule.ends(lanes, chunk(text, at), $valid, &mut state);
-                let count = ends.count_ones() as usize;
-                lanes.write_gaps(ends, at as u32, count, room(words, 1 + 2 * records));
-                records += count;
-            };
-        }
         while records == 0 && at + CHUNK <= window.end {
             let stop = window.end.min(at + BATCH_BYTES);
+
+            // A group shares one test of the bounds and the limit.
+            while at + GROUP * CHUNK <= stop && records < limit {
+                let (chunks, _) = text[at..at + GROUP * CHUNK].as_chunks();
+                let mut masks = [0; GROUP];
+                for (mask, chunk) in masks.iter_mut().zip(chunks) {
+                    *mask = rule.ends(lanes, chunk, u64::MAX, &mut state);
+                }
+                for mask in masks {
+                    write_ends(lanes, mask, at, words, &mut records);
+                    at += CHUNK;
+                }
+            }
             while at + CHUNK <= stop && records < limit {
-                take_chunk!(u64::MAX);
+                write_ends(
+                    lanes,
+                    rule.ends(lanes, chunk(text, at), u64::MAX, &mut state),
+                    at,
+                    words,
+                    &mut records,
+                );
                 at += CHUNK;
             }
         }
         if at + CHUNK > window.end && records < limit {
             let whole_chunks = Progress { searched: at - window.start, ..state };
-            take_chunk!(first(window.end - at));
+            let ends = rule.ends(lanes, chunk(text, at), first(window.end - at), &mut state);
+            write_ends(lanes, ends, at, words, &mut records);
             at = window.end;
             if records == 0 {
                 *progress = whole_chunks;
@@ -132,6 +150,13 @@ impl<E: Ends> Kernel for (Search<'_>, E) {
         }
         Found { records, quoted: state.quoted, open_quote: state.quoting.is_open() }
     }
+}
+
+#[inline(always)]
+fn write_ends(lanes: impl Lanes, ends: u64, at: usize, words: &mut [u32], records: &mut usize) {
+    let count = ends.count_ones() as usize;
+    lanes.write_gaps(ends, at as u32, count, room(words, 1 + 2 * *records));
+    *records += count;
 }
 
 /// Leaves out the carriage return of each record that ends in one.

@@ -9,6 +9,7 @@ pub mod fields;
 mod lanes;
 pub mod lines;
 pub mod quotes;
+mod row;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
@@ -25,8 +26,8 @@ const CHUNK: usize = 64;
 /// How many bytes of any value must follow the text that a scanner is given.
 pub const PADDING: usize = 2 * CHUNK;
 
-/// How many spans past the last that it reports a scanner may scribble on.
-pub const SLACK: usize = 2 * CHUNK + 2;
+/// How many spans past the last row may be scribbled on.
+const SLACK: usize = CHUNK + 2;
 
 /// Where a record or a field starts and ends.
 pub type Span = [u32; 2];

@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 
 use super::fields::{Marks, ROW_HEAD, Table, UNKNOWN, Want};
-use super::lines::{Ending, Progress, Search};
+use super::lines::{Ending, OVERRUN, Progress, Search};
 use super::quotes::{QUOTE, last_opening, unquote};
-use super::{ByteSet, Level, PADDING, SLACK, range, span};
+use super::{ByteSet, Level, PADDING, range, span};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Within {
@@ -104,7 +104,7 @@ fn all_marks() -> [Marks; 7] {
 
 /// Searches as a reader does when the text arrives `block` bytes at a time.
 fn check_records(text: &[u8], ending: Ending, level: Level, block: usize, limit: usize) {
-    let (bytes, mut spans) = (padded(text), vec![[0; 2]; limit + SLACK]);
+    let (bytes, mut spans) = (padded(text), vec![[0; 2]; limit + OVERRUN]);
     let (mut records, mut start, mut end, mut progress) = (vec![], 0, 0, Progress::default());
     let open_quote = loop {
         let search =

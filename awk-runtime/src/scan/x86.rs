@@ -118,42 +118,56 @@ impl Avx512 {
         unsafe { std::mem::transmute(*chunk) }
     }
 
-    /// Packs the places of the bits into bytes, and widens them 16 words at a time, `WORDS` words for each.
+    /// The bytes from `first` up, one more where `raised` and one less where `lowered`, at the bits of `mask`,
+    /// packed together.
     #[inline(always)]
-    fn spread<const WORDS: usize>(self, mask: u64, at: u32, limit: usize, out: &mut Room) {
-        const LOW_BYTES: u64 = 0x1111_1111_1111_1111;
-        let per_store = 16 / WORDS;
-        let (stores, _) = out.as_chunks_mut::<16>();
-        // SAFETY: `self` proves these instructions, and vectors are exchanged with arrays of their own size.
+    fn places(self, mask: u64, first: i8, lowered: u64, raised: u64) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
         unsafe {
-            let lane = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-            let mut picks = _mm512_srl_epi32(lane, _mm_cvtsi32_si128(WORDS as i32 - 1));
-            let within_gap = _mm512_and_si512(lane, _mm512_set1_epi32(WORDS as i32 - 1));
-            let base = _mm512_add_epi32(_mm512_set1_epi32(at as i32), within_gap);
+            let (one, places) =
+                (_mm512_set1_epi8(1), _mm512_add_epi8(self.load(&COUNTING), _mm512_set1_epi8(first)));
+            let places = _mm512_mask_sub_epi8(places, lowered, places, one);
+            let places = _mm512_mask_add_epi8(places, raised, places, one);
             // Zeroing the other lanes instead would make this wait for its last result on some processors.
-            let counting = self.load(&COUNTING);
-            let places = _mm512_mask_compress_epi8(counting, mask, counting);
-            macro_rules! store {
-                ($index:expr) => {
-                    let words =
-                        _mm512_add_epi32(_mm512_maskz_permutexvar_epi8(LOW_BYTES, picks, places), base);
-                    stores[$index] = std::mem::transmute::<__m512i, [u32; 16]>(words);
-                };
-            }
-            store!(0);
-            if limit > per_store {
-                let due = limit.min(mask.count_ones() as usize);
-                let mut done = 1;
-                loop {
-                    picks = _mm512_add_epi32(picks, _mm512_set1_epi32(per_store as i32));
-                    store!(done % 8);
-                    done += 1;
-                    if done * per_store >= due {
-                        break;
-                    }
-                }
-            }
+            _mm512_mask_compress_epi8(places, mask, places)
         }
+    }
+
+    /// Widens packed places to words and adds `base`, 16 words at a time. With two `SOURCES`, they take turns.
+    #[inline(always)]
+    fn spread<const SOURCES: usize>(
+        self,
+        places: [__m512i; 2],
+        base: __m512i,
+        mask: u64,
+        limit: usize,
+        out: &mut Room,
+    ) {
+        const LOW_BYTES: u64 = 0x1111_1111_1111_1111;
+        let (stores, _) = out.as_chunks_mut::<16>();
+        let (per_store, due) = (16 / SOURCES, limit.min(mask.count_ones() as usize));
+        for (index, store) in stores.iter_mut().enumerate().take(4 * SOURCES) {
+            // The second store does not wait on the count, which would often be mispredicted.
+            if index > 0 && index * per_store >= if index == 1 { limit } else { due } {
+                break;
+            }
+            let picks: [u32; 16] = std::array::from_fn(|lane| {
+                (index * per_store + lane / SOURCES + lane % SOURCES * CHUNK) as u32
+            });
+            // SAFETY: `self` proves AVX-512, and vectors are exchanged with arrays of their own size.
+            *store = unsafe {
+                let picks = std::mem::transmute::<[u32; 16], __m512i>(picks);
+                let words = _mm512_maskz_permutex2var_epi8(LOW_BYTES, places[0], picks, places[1]);
+                std::mem::transmute::<__m512i, [u32; 16]>(_mm512_add_epi32(words, base))
+            };
+        }
+    }
+
+    /// `at` in every word, with `step` added to every second one.
+    #[inline(always)]
+    fn base(self, at: u32, step: i64) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_add_epi32(_mm512_set1_epi32(at as i32), _mm512_set1_epi64(step << 32)) }
     }
 }
 
@@ -187,11 +201,18 @@ impl Lanes for Avx512 {
 
     #[inline(always)]
     fn write_places(self, mask: u64, at: u32, limit: usize, out: &mut Room) {
-        self.spread::<1>(mask, at, limit, out);
+        self.spread::<1>([self.places(mask, 0, 0, 0); 2], self.base(at, 0), mask, limit, out);
     }
 
     #[inline(always)]
     fn write_gaps(self, mask: u64, at: u32, limit: usize, out: &mut Room) {
-        self.spread::<2>(mask, at, limit, out);
+        self.spread::<2>([self.places(mask, 0, 0, 0); 2], self.base(at, 1), mask, limit, out);
+    }
+
+    /// The places are counted from one, so that none is negative.
+    #[inline(always)]
+    fn write_wide_gaps(self, mask: u64, [sooner, later]: [u64; 2], at: u32, limit: usize, out: &mut Room) {
+        let places = [self.places(mask, 1, sooner, 0), self.places(mask, 1, 0, later)];
+        self.spread::<2>(places, self.base(at.wrapping_sub(1), 1), mask, limit, out);
     }
 }
