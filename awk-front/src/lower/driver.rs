@@ -33,7 +33,7 @@ impl<'a> Lowering<'a, '_> {
             self.set_flag(flag, 0);
         }
         self.run(begin);
-        if self.options.sandbox && self.analysis.writes_arguments() {
+        if self.options.sandbox {
             self.at(Span::default()).op(Op::CheckOperands, &[]);
         }
         match self.tables.unwinding_if_used() {
