@@ -108,10 +108,10 @@ const LANGUAGE: &[Flag] = &[
         .details("The program can read only the files that the command line names.")
         .sets(|typed| typed.options.sandbox = true),
     Flag::gawk('L', "lint", "Warn about doubtful or unportable code")
-        .details("With fatal, such a warning is an error. With invalid or no-ext, GNU extensions draw none.")
+        .details("With fatal, such a warning is an error. With no-ext, GNU extensions draw none. invalid is taken as plain --lint.")
         .may_take(OneOf(&["fatal", "invalid", "no-ext"]), |typed, level| {
             typed.options.lint = if level == "fatal" { Lint::Fatal } else { Lint::Warn };
-            typed.options.lint_allows_extensions = level == "invalid" || level == "no-ext";
+            typed.options.lint_allows_extensions = level == "no-ext";
         }),
     Flag::gawk('t', "lint-old", "Accepted, and has no effect"),
     Flag::gawk('r', "re-interval", "Accepted; intervals such as a{2,3} always work"),
