@@ -12,7 +12,6 @@ use super::splitter::{Padded, Pieces, Splitter};
 use super::without_returns;
 use crate::error::Result;
 use crate::input::Cursor;
-use crate::scan::fields::Marks;
 use crate::scan::{PADDING, Span, range};
 use crate::value::{Kind, Value};
 
@@ -57,8 +56,6 @@ pub(super) struct Current {
     pieces: Pieces,
     /// Whether the pieces are all of them.
     is_split: bool,
-    /// The one byte that stands between the pieces, if there is one.
-    split_at_byte: Option<u8>,
     /// How many pieces are still fields.
     kept: usize,
     /// `NF`.
@@ -96,7 +93,6 @@ impl Current {
             cells: None,
             pieces: Pieces::default(),
             is_split: false,
-            split_at_byte: None,
             kept: 0,
             count: 0,
             edited: 0,
@@ -219,8 +215,6 @@ impl Current {
             self.pieces.unescape(copy);
             self.cells = Some(Text::of(copy));
         }
-        self.split_at_byte =
-            if let Splitter::Marks(Marks::Byte(byte)) = *splitter { Some(byte) } else { None };
         self.count = self.pieces.spans().len();
         self.kept = self.count;
     }
@@ -239,10 +233,6 @@ impl Current {
     #[inline]
     pub fn is_stale(&self) -> bool {
         matches!(self.whole, Whole::Stale)
-    }
-
-    pub fn split_at_byte(&self) -> Option<u8> {
-        self.split_at_byte
     }
 
     /// `NF`, after `split`.

@@ -14,8 +14,6 @@ const SHORT_FIELD: usize = 32;
 pub(super) struct Joiner<'a> {
     pub separator: &'a [u8],
     pub convfmt: &'a NumberFormat,
-    /// Whether the separator is what stands between the fields in their text, so that a run can be copied whole.
-    pub is_unchanged: bool,
 }
 
 impl Joiner<'_> {
@@ -24,27 +22,49 @@ impl Joiner<'_> {
         check_length(count.saturating_sub(1) * self.separator.len())?;
         let mut index = 0;
         while index < count {
-            if let Some(value) = assigned.get(index).filter(|value| !value.is_vacant()) {
+            let next_assigned =
+                (index..assigned.len()).find(|&at| !assigned[at].is_vacant()).unwrap_or(count);
+            let found = &spans[index.min(spans.len())..next_assigned.min(spans.len())];
+            self.append_found(cells, found, output);
+            (index + found.len()..next_assigned).for_each(|_| self.separate(output));
+            if let Some(value) = assigned.get(next_assigned) {
                 match value.is_number() {
                     true => output.extend_from_slice(convert::text_of(value, self.convfmt).bytes()),
                     false => output.extend_from_slice(value.bytes()),
                 }
                 check_length(output.len())?;
-            } else if let Some(&[start, _]) = spans.get(index) {
-                if self.is_unchanged {
-                    let next_assigned = (index..assigned.len()).find(|&later| !assigned[later].is_vacant());
-                    index = spans.len().min(next_assigned.unwrap_or(count)) - 1;
-                }
-                append(output, cells, [start, spans[index][1]]);
+                self.separate(output);
             }
-            match *self.separator {
-                [byte] => output.push(byte),
-                _ => output.extend_from_slice(self.separator),
-            }
-            index += 1;
+            index = next_assigned + 1;
         }
         output.truncate(output.len().saturating_sub(self.separator.len()));
         check_length(output.len())
+    }
+
+    #[inline]
+    fn separate(&self, output: &mut Vec<u8>) {
+        match *self.separator {
+            [byte] => output.push(byte),
+            _ => output.extend_from_slice(self.separator),
+        }
+    }
+
+    /// Appends fields that were not assigned, each with a separator after it. Fields that stand one byte apart
+    /// are copied in one piece, and those bytes are then overwritten.
+    #[inline]
+    fn append_found(&self, cells: &[u8], fields: &[Span], output: &mut Vec<u8>) {
+        let &[separator] = self.separator else {
+            return fields.iter().for_each(|&field| {
+                append(output, cells, field);
+                self.separate(output);
+            });
+        };
+        for run in fields.chunk_by(|[_, end], [next, _]| end + 1 == *next) {
+            let (start, place) = (run[0][0], output.len());
+            append(output, cells, [start, run[run.len() - 1][1] + 1]);
+            let copy = &mut output[place..];
+            run.iter().for_each(|[_, end]| copy[(end - start) as usize] = separator);
+        }
     }
 
     pub fn join_as_csv(&self, parts: Parts, format: OutputFormat, output: &mut Vec<u8>) -> Result<()> {

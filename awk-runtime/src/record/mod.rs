@@ -213,9 +213,7 @@ pub fn rebuild(runtime: &mut Runtime) -> Result<()> {
 }
 
 fn join_fields(Runtime { record, variables, settings, .. }: &mut Runtime) -> Result<()> {
-    let (separator, convfmt) = (variables.ofs.bytes(), &variables.convfmt);
-    let is_unchanged = record.current.split_at_byte().is_some_and(|byte| separator == [byte]);
-    let joiner = Joiner { separator, convfmt, is_unchanged };
+    let joiner = Joiner { separator: variables.ofs.bytes(), convfmt: &variables.convfmt };
     record.current.rebuild(|parts, text| match settings.data.output {
         OutputFormat::Plain => joiner.join(parts, text),
         OutputFormat::Csv | OutputFormat::Excel => joiner.join_as_csv(parts, OutputFormat::Csv, text),
@@ -226,7 +224,6 @@ fn join_fields(Runtime { record, variables, settings, .. }: &mut Runtime) -> Res
 pub fn as_csv(runtime: &mut Runtime) -> Result<Value> {
     let Runtime { record: Record { current, separators, .. }, input, variables, settings, .. } = runtime;
     current.split(&mut input.cursor, &separators.for_records);
-    let joiner =
-        Joiner { separator: variables.ofs.bytes(), convfmt: &variables.convfmt, is_unchanged: false };
+    let joiner = Joiner { separator: variables.ofs.bytes(), convfmt: &variables.convfmt };
     current.as_csv(|parts, text| joiner.join_as_csv(parts, settings.data.output, text))
 }
