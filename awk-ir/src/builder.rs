@@ -15,8 +15,10 @@ pub struct ConstantPool {
 
 impl Default for ConstantPool {
     fn default() -> Self {
-        let indices = [(Constant::Unset, Constant::UNSET_INDEX)].into_iter().collect();
-        Self { constants: vec![Constant::Unset], indices }
+        let mut pool = Self { constants: Vec::new(), indices: HashMap::default() };
+        let indices = [Constant::Unset, Constant::Number(0)].map(|constant| pool.intern(constant));
+        debug_assert_eq!(indices, [Constant::UNSET_INDEX, Constant::ZERO_INDEX]);
+        pool
     }
 }
 

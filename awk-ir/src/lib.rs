@@ -42,6 +42,7 @@ mod optimize;
 mod passes;
 mod prepare;
 mod program;
+pub mod sharing;
 mod text;
 mod types;
 mod verify;
@@ -53,7 +54,7 @@ pub use function::{Arguments, Block, BlockData, Edge, Function, Instruction, Ter
 pub use infer::{Facts, Inference, InstanceId};
 pub use op::{Op, Operand, Outcome, Redirect, Relation, SortPurpose};
 pub use optimize::{Start, Typed, infer};
-pub use prepare::{Entry, Purpose};
+pub use prepare::{Entry, Purpose, Way};
 pub use program::{Constant, FunctionId, Global, Program, Span, Storage};
 pub use text::Listing;
 pub use types::{Kinds, MAX_EXACT, Type};

@@ -31,6 +31,11 @@ macro_rules! with_operations {
                 /// Opens the first block of a loop that is nested `imm` deep (from 1). Only variables are live
                 /// here, so a run can move from the interpreter to native code.
                 LoopHead() -> Nothing [WRITES_LOCALS];
+                /// Puts a value on the tape for the ordered stage. `imm` is 1 if borrowed text must be copied.
+                Push(Any) -> Nothing [WORLD];
+                Pop() -> Field [WORLD];
+                /// `Advance` for an ordered stage that needs only the count of records.
+                Tick() -> Bool [WRITES_COUNTERS];
             }
             runtime {
                 // Conversions. The builder inserts the first three wherever an operand needs one.
@@ -251,6 +256,22 @@ macro_rules! with_operations {
                 InplaceBegin(Str, Str) -> Num [WORLD, FAILS, WARNS] = stream::inplace_begin;
                 InplaceEnd(Str, Str) -> Num [WORLD, FAILS] = stream::inplace_end;
 
+                // Only in the stages that threads run. A failure here is a surprise, and never reaches the user.
+                Surprise() -> Nothing [FAILS] = worker::surprise;
+                /// Fails if the worker's block is no longer wanted, so that a loop cannot hang on it.
+                Poll() -> Nothing [FAILS] = worker::poll;
+                /// Fails unless the number is whole, and small enough for sums in any order to be exact.
+                ExpectExact(Num) -> Nothing [FAILS] = merge::expect_exact;
+                /// Fails unless the value compares as a number.
+                ExpectNumeric(Any) -> Nothing [FAILS] = merge::expect_numeric;
+                /// `Element`, failing if it would create one.
+                ExpectElement(Arr, Any) -> Int [READS_SETTINGS, READS_ARRAYS, FAILS] = worker::expect_element;
+                /// `LoadElement`, touching no count.
+                LendElement(Arr, Int) -> Field [READS_ARRAYS] = array::lend;
+                /// What the worker has printed since the last of these.
+                TakeOutput() -> Field [WORLD] = worker::take_output;
+                Emit(Int, Str) -> Nothing [OUTPUT, FAILS] = worker::emit;
+
                 // Ending.
                 SetExitStatus(Num) -> Nothing [WORLD] = control::set_exit_status;
                 /// Ends the run with this message, and the fix if one is given.
@@ -390,6 +411,12 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// The relation with its sides swapped.
+    pub fn mirrored(self) -> Self {
+        let bits = self as u32;
+        Self::from_imm(bits & 0b1010 | bits >> 2 & 1 | (bits & 1) << 2)
+    }
+
     pub fn from_imm(imm: u32) -> Self {
         use Relation::*;
         let named =

@@ -5,23 +5,31 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use crate::analysis::{Flow, Globals, Summaries};
-use crate::function::{Block, Function};
+use crate::function::{Block, Function, Instruction};
 use crate::op::Op;
 use crate::passes::{self, Access};
 use crate::program::{FunctionId, Program};
 use crate::verify::debug_verify;
 
-/// Where control comes into a function.
+/// How control comes into a function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Entry {
     pub function: FunctionId,
-    /// The entry block, or the header of a loop.
-    pub block: Block,
+    pub way: Way,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Way {
+    Call,
+    /// From the interpreter, at the header of a loop.
+    Loop(Block),
+    /// A call of the rules, in the form that can be split between threads.
+    Sharing,
 }
 
 impl Entry {
     pub fn call(function: FunctionId) -> Self {
-        Self { function, block: Function::ENTRY }
+        Self { function, way: Way::Call }
     }
 }
 
@@ -51,12 +59,13 @@ pub struct Preparer<'a> {
     pub program: &'a Program,
     pub summaries: Summaries,
     purpose: Purpose,
+    drivers: Vec<FunctionId>,
     bodies: HashMap<Entry, Rc<Body>>,
 }
 
 impl<'a> Preparer<'a> {
     pub fn new(program: &'a Program, summaries: Summaries, purpose: Purpose) -> Self {
-        Self { program, summaries, purpose, bodies: HashMap::default() }
+        Self { program, summaries, purpose, drivers: program.drivers().collect(), bodies: HashMap::default() }
     }
 
     pub fn body(&mut self, entry: Entry) -> Rc<Body> {
@@ -66,52 +75,79 @@ impl<'a> Preparer<'a> {
         self.bodies[&entry].clone()
     }
 
-    fn prepare(&self, entry: Entry) -> Body {
-        let mut function = self.program.functions[entry.function.index()].clone();
-        let (explaining, at_loop) = (self.purpose == Purpose::Explain, entry.block != Function::ENTRY);
-        if at_loop {
-            passes::enter_at_loop(&mut function, entry.block);
+    fn prepare(&self, Entry { function: id, way }: Entry) -> Body {
+        let mut function = self.program.functions[id.index()].clone();
+        let explaining = self.purpose == Purpose::Explain && way != Way::Sharing;
+        if let Way::Loop(header) = way {
+            passes::enter_at_loop(&mut function, header);
         }
-        if !explaining && entry.function != self.program.main {
-            passes::inline_calls(&mut function, entry.function, self.program, &self.summaries);
+        if !explaining && !self.drivers.contains(&id) {
+            passes::inline_calls(&mut function, id, self.program, &self.summaries);
         }
-        let localized =
-            passes::localize_globals(&mut function, &self.summaries, &self.visible_after(entry.function));
+        let localized = match way {
+            Way::Sharing => passes::forward_globals(&mut function, &self.summaries, &self.visible_after_rules()),
+            _ => passes::localize_globals(&mut function, &self.summaries, &self.visible_after(id)),
+        };
         let mut accesses = passes::promote_locals(&mut function);
         if !explaining {
             accesses = Vec::new();
             passes::prune(&mut function);
         }
-        let passed_globals =
-            if at_loop { passes::pass_globals_as_parameters(&mut function) } else { Vec::new() };
+        let passed_globals = match way {
+            Way::Loop(_) => passes::pass_globals_as_parameters(&mut function),
+            Way::Call | Way::Sharing => Vec::new(),
+        };
         debug_verify(&function);
         Body { flow: Flow::of(&function), function, passed_globals, localized, accesses }
     }
 
-    /// The globals that may be read once a function has returned. Only for the phases of the program, which
-    /// `main` alone calls and calls once, is that known to be less than all.
-    pub fn visible_after(&self, id: FunctionId) -> Globals {
-        let mut visible = Globals::with_capacity(self.program.globals.len());
-        let main = &self.program.functions[self.program.main.index()];
-        let calls_it = |op, imm| op == Op::Call && imm == id.0;
-        let is_phase = main.placed().filter(|(_, call)| calls_it(call.op, call.imm)).count() == 1;
-        if self.purpose != Purpose::Run || !is_phase || !main_is_only_caller(self, id) {
-            visible.insert_range(..);
-            return visible;
+    /// The globals that may be read once a function has returned. Only for the sections of the program, which
+    /// the drivers alone call, is that known to be less than all.
+    fn visible_after(&self, id: FunctionId) -> Globals {
+        let main = self.summaries.callees(self.program.main);
+        if Some(id) == self.program.rules {
+            self.read_by_drivers(id, true)
+        } else if main.contains(&id) {
+            self.read_by_drivers(id, false)
+        } else {
+            self.all_globals()
         }
-        for (_, instruction) in main.placed().filter(|(_, other)| !calls_it(other.op, other.imm)) {
+    }
+
+    /// The globals that something other than the rules may read after them.
+    pub fn visible_after_rules(&self) -> Globals {
+        self.program.rules.map_or_else(|| self.all_globals(), |rules| self.read_by_drivers(rules, false))
+    }
+
+    /// What the drivers and their callees read, from the call of `section` on.
+    fn read_by_drivers(&self, section: FunctionId, with_section: bool) -> Globals {
+        if self.purpose == Purpose::RunAndInspect {
+            return self.all_globals();
+        }
+        let mut read = Globals::with_capacity(self.program.globals.len());
+        let is_call_of = |found: &Instruction, callee: FunctionId| found.op == Op::Call && found.imm == callee.0;
+        let reaches = |found: &Instruction| {
+            is_call_of(found, section) || Some(section) == self.program.rules && self.drivers.iter().any(|&driver| is_call_of(found, driver))
+        };
+        let main = &self.program.functions[self.program.main.index()];
+        let order = Flow::of(main).order;
+        let in_main = order.iter().flat_map(|&block| &main[block].body).map(|&value| &main[value]);
+        let feeders = self.drivers.iter().filter(|&&driver| driver != self.program.main && Some(section) == self.program.rules);
+        let in_feeder = feeders.flat_map(|feeder| self.program.functions[feeder.index()].placed()).map(|(_, found)| found);
+        let others = in_main.skip_while(|found| !reaches(found)).skip(1).chain(in_feeder);
+        for instruction in others.filter(|found| with_section || !is_call_of(found, section)) {
             match self.summaries.hidden_globals(instruction) {
-                Some(hidden) => visible.union_with(&hidden.reads),
-                None if instruction.op == Op::LoadGlobal => visible.insert(instruction.imm as usize),
+                Some(hidden) => read.union_with(&hidden.reads),
+                None if instruction.op == Op::LoadGlobal => read.insert(instruction.imm as usize),
                 None => {}
             }
         }
-        visible
+        read
     }
-}
 
-fn main_is_only_caller(preparer: &Preparer, id: FunctionId) -> bool {
-    let mut others =
-        (0..preparer.program.functions.len()).map(FunctionId::new).filter(|&f| f != preparer.program.main);
-    others.all(|other| !preparer.summaries.callees(other).contains(&id))
+    fn all_globals(&self) -> Globals {
+        let mut all = Globals::with_capacity(self.program.globals.len());
+        all.insert_range(..);
+        all
+    }
 }

@@ -1,6 +1,7 @@
 //! A whole program: its functions, and the tables that their instructions index.
 
 use crate::function::Function;
+use crate::op::Op;
 use crate::types::Type;
 
 entity! {
@@ -42,8 +43,9 @@ pub enum Constant {
 }
 
 impl Constant {
-    /// Where every program has `Unset`, so that passes can use it.
+    /// Where every program has `Unset` and 0, so that passes can use them.
     pub const UNSET_INDEX: u32 = 0;
+    pub const ZERO_INDEX: u32 = 1;
 }
 
 /// How a global is held.
@@ -75,7 +77,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// Runs the whole program. It has no parameters.
     pub main: FunctionId,
-    /// The loop over the main input, if the program reads it.
+    /// The loop over a batch of records, if the program reads input. It gives true unless the program exits.
     pub rules: Option<FunctionId>,
     pub globals: Vec<Global>,
     pub constants: Vec<Constant>,
@@ -96,4 +98,17 @@ pub struct Program {
     pub classes: Vec<Type>,
     /// Whether the program can change `ARGV`, and so assign any global through an operand.
     pub writes_arguments: bool,
+}
+
+impl Program {
+    /// The functions that only steer between the rules and the other sections: `main`, and the one that feeds
+    /// `rules`. They stay in the interpreter.
+    pub fn drivers(&self) -> impl Iterator<Item = FunctionId> {
+        let calls = |caller: FunctionId| {
+            let placed = self.functions[caller.index()].placed();
+            placed.filter(|(_, found)| found.op == Op::Call).map(|(_, call)| FunctionId(call.imm))
+        };
+        let feeder = calls(self.main).filter(move |&phase| calls(phase).any(|callee| Some(callee) == self.rules));
+        feeder.chain([self.main])
+    }
 }

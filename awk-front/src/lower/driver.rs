@@ -1,5 +1,5 @@
-//! The functions that run the rules: `%main` calls `%begin`, `%rules` and `%end`, and whatever reads the main
-//! input calls `%next_file`.
+//! The functions that run the rules: `%main` calls `%begin`, `%input` and `%end`. `%input` calls `%rules` on each
+//! batch of records, and whatever reads the main input calls `%next_file`.
 
 use awk_ir::{Block, FunctionId, Op, Span, Value};
 
@@ -17,8 +17,9 @@ impl Output<'_, '_> {
         let begin = self.define_section("%begin", Section::Begin);
         let rules = reads_records
             .then(|| self.define("%rules", vec![], Some(Section::Record), |lowering| lowering.record_loop()));
+        let input = rules.map(|rules| self.define("%input", vec![], None, |lowering| lowering.input_loop(rules)));
         let end = self.define_section("%end", Section::End);
-        (self.define("%main", vec![], None, |lowering| lowering.main(begin, rules, end)), rules)
+        (self.define("%main", vec![], None, |lowering| lowering.main(begin, input, end)), rules)
     }
 
     fn define_section(&mut self, name: &str, section: Section) -> Option<FunctionId> {
@@ -28,7 +29,7 @@ impl Output<'_, '_> {
 }
 
 impl<'a> Lowering<'a, '_> {
-    fn main(&mut self, begin: Option<FunctionId>, rules: Option<FunctionId>, end: Option<FunctionId>) {
+    fn main(&mut self, begin: Option<FunctionId>, input: Option<FunctionId>, end: Option<FunctionId>) {
         for flag in self.tables.flags.clone() {
             self.set_flag(flag, 0);
         }
@@ -37,11 +38,11 @@ impl<'a> Lowering<'a, '_> {
             self.at(Span::default()).op(Op::CheckOperands, &[]);
         }
         match self.tables.unwinding_if_used() {
-            None => self.run(rules),
+            None => self.run(input),
             Some(unwinding) => {
                 let has_exited = self.flag(unwinding);
                 let is_running = self.ir.op(Op::Not, &[has_exited]);
-                self.when(is_running, |lowering| lowering.run(rules));
+                self.when(is_running, |lowering| lowering.run(input));
                 self.set_flag(unwinding, 0);
             }
         }
@@ -54,21 +55,33 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
-    /// The optimiser and the plan for many cores know this shape.
+    /// Gives true when the batch is used up, and nothing after an `exit`. The plan for many cores knows this shape.
     fn record_loop(&mut self) {
-        let [head, refill, next_file, done] = self.blocks();
+        let [head, used_up] = self.blocks();
         self.exits.on_next = head;
         self.open_loop(head);
         let advanced = self.ir.op(Op::Advance, &[]);
-        self.guard(advanced, refill);
+        self.guard(advanced, used_up);
         self.rules(Section::Record);
-        self.jump_then(head, refill);
+        self.jump_then(head, used_up);
+        let wants_more = self.ir.number(1.0);
+        self.ir.return_value(wants_more);
+        let unreached = self.ir.new_block();
+        self.ir.switch_to(unreached);
+    }
+
+    fn input_loop(&mut self, rules: FunctionId) {
+        let [refill, batch, next_file, done] = self.blocks();
+        self.fall_into(refill);
         let refilled = self.at(Span::default()).op(Op::Refill, &[]);
-        self.ir.branch(refilled, head, next_file);
+        self.ir.branch(refilled, batch, next_file);
+        self.ir.switch_to(batch);
+        let wants_more = self.ir.op_with(Op::Call, rules.0, &[]);
+        self.ir.branch(wants_more, refill, done);
         self.ir.switch_to(next_file);
         // After an `exit` in a file rule this gives nothing, which ends the loop too.
         let opened = self.ir.op_with(Op::Call, self.tables.next_file(), &[]);
-        self.ir.branch(opened, head, done);
+        self.ir.branch(opened, refill, done);
         self.ir.switch_to(done);
     }
 

@@ -31,8 +31,14 @@ pub struct Flow {
 
 impl Flow {
     pub fn of(function: &Function) -> Self {
-        let order = reverse_postorder(function);
-        let count = function.blocks.len();
+        let successors = function.blocks.iter().map(|block| block.terminator.edges().iter().map(|edge| edge.target).collect());
+        Self::of_graph(&successors.collect::<Vec<_>>())
+    }
+
+    /// The flow of any graph that starts at block 0, given each block's successors.
+    pub(crate) fn of_graph(successors: &[SmallVec<[Block; 2]>]) -> Self {
+        let order = reverse_postorder(successors);
+        let count = successors.len();
         let mut flow = Self {
             order,
             loops: Vec::new(),
@@ -44,8 +50,8 @@ impl Flow {
         };
         for (rank, &block) in flow.order.iter().enumerate() {
             flow.rank[block.index()] = rank as u32;
-            for edge in function[block].terminator.edges() {
-                flow.predecessors[edge.target.index()].push(block);
+            for target in &successors[block.index()] {
+                flow.predecessors[target.index()].push(block);
             }
         }
         flow.find_dominators();
@@ -169,14 +175,14 @@ impl Flow {
 }
 
 /// Takes a branch's second edge first, which leaves the blocks in about the order of the source.
-fn reverse_postorder(function: &Function) -> Vec<Block> {
-    let mut seen = vec![false; function.blocks.len()];
+fn reverse_postorder(successors: &[SmallVec<[Block; 2]>]) -> Vec<Block> {
+    let mut seen = vec![false; successors.len()];
     let mut order = Vec::with_capacity(seen.len());
-    let mut path = vec![(Function::ENTRY, function[Function::ENTRY].terminator.edges().iter())];
+    let mut path = vec![(Function::ENTRY, successors[Function::ENTRY.index()].iter())];
     seen[Function::ENTRY.index()] = true;
-    while let Some((block, edges)) = path.last_mut() {
-        match edges.rfind(|edge| !std::mem::replace(&mut seen[edge.target.index()], true)) {
-            Some(edge) => path.push((edge.target, function[edge.target].terminator.edges().iter())),
+    while let Some((block, targets)) = path.last_mut() {
+        match targets.rfind(|target| !std::mem::replace(&mut seen[target.index()], true)) {
+            Some(&target) => path.push((target, successors[target.index()].iter())),
             None => {
                 order.push(*block);
                 path.pop();

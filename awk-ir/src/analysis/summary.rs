@@ -14,7 +14,7 @@ pub type Globals = FixedBitSet;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Summary {
     pub effects: Effects,
-    /// The globals that it may read before it has written them.
+    /// The globals that it may read before it has written them, and the arrays that it uses at all.
     pub reads: Globals,
     pub writes: Globals,
 }
@@ -113,7 +113,7 @@ impl Summaries {
                 summary.effects |= self.effects(instruction) - Effects::READS_LOCALS - Effects::WRITES_LOCALS;
                 let global = instruction.imm as usize;
                 match (instruction.op, self.hidden_globals(instruction)) {
-                    (Op::LoadGlobal, _) if !stored[global] => summary.reads.insert(global),
+                    (Op::LoadGlobal | Op::GlobalArray, _) if !stored[global] => summary.reads.insert(global),
                     (Op::StoreGlobal, _) if !stored.put(global) => {
                         summary.writes.insert(global);
                         scopes.push((block, global));

@@ -1,7 +1,8 @@
-//! Rewrites of one function. The first four work on the plain form, and the rest on promoted variables.
+//! Rewrites of one function. Some work on the plain form, up to [`promote_locals`]; the rest come after that.
 
 mod copy;
 mod entry;
+mod forward;
 mod globals;
 mod hoist;
 mod inline;
@@ -11,6 +12,7 @@ mod redundancy;
 mod simplify;
 
 pub use self::entry::{enter_at_loop, pass_globals_as_parameters};
+pub use self::forward::forward_globals;
 pub use self::globals::localize_globals;
 pub use self::hoist::hoist_invariants;
 pub use self::inline::inline_calls;

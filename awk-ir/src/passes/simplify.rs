@@ -18,16 +18,16 @@ pub fn simplify(function: &mut Function, types: &mut Vec<Type>, facts: &Facts) {
             let (op, imm, first) = (instruction.op, instruction.imm, instruction.arguments.first().copied());
             let operand = first.map_or(Type::NEVER, |first| types[first.index()]);
             let same = first.unwrap_or(value);
-            if leaves_unchanged(op, operand) {
+            if leaves_unchanged(op, operand) || op == Op::AsArray && function[same].op == Op::GlobalArray {
                 replacement[value.index()] = same;
                 continue;
             }
             match op {
                 Op::AsArray if operand == Type::ARRAY => replacement[value.index()] = same,
-                Op::ToNumChecked if !operand.may_be(Kinds::INPUT) => instruction.op = Op::ToNum,
-                Op::Size if operand.is(Kinds::TEXTUAL) => instruction.op = Op::Length,
+                Op::ToNumChecked if !operand.may_be(Kinds::INPUT) => function[value].op = Op::ToNum,
+                Op::Size if operand.is(Kinds::TEXTUAL) => function[value].op = Op::Length,
                 Op::LoadScalar if !facts.classes[imm as usize].may_be(NOT_SCALAR) => {
-                    instruction.op = Op::LoadElement
+                    function[value].op = Op::LoadElement
                 }
                 Op::Compare => parse_comparands(function, block, value, types),
                 _ => {}

@@ -1,0 +1,152 @@
+//! Splits the main rules so that many threads can share them.
+//!
+//! The *free* stage depends only on the record and on state that the rules do not write. A worker runs it on a
+//! block of records, and puts what the rest needs on a tape. The *ordered* stage reads the tape and touches the
+//! shared state, one block at a time in input order.
+//!
+//! The free stage may guess. A wrong guess, like an error or a warning, is a *surprise*: the stage fails, its
+//! work is dropped, and the block is run by the whole rules on one thread.
+
+mod cells;
+mod control;
+mod order;
+mod reduction;
+mod rewrite;
+mod slice;
+mod steady;
+
+use foldhash::HashSet;
+
+pub use self::cells::Role;
+use self::cells::Cells;
+use self::control::Control;
+use self::order::Order;
+pub use self::reduction::Merge;
+use crate::effects::Effects;
+use crate::function::{Function, Value};
+use crate::infer::Inference;
+use crate::op::Op;
+use crate::optimize::Typed;
+use crate::prepare::{Entry, Way};
+use crate::program::{FunctionId, Span};
+
+/// What a plan may assume, from the state of the run so far.
+pub trait Guesses {
+    /// Whether work from this source has surprised too often to run ahead.
+    fn distrusts(&self, span: Span) -> bool;
+
+    /// The number, just now, of an expression that does not depend on the record.
+    fn evaluate(&mut self, function: &Function, expression: Value) -> Option<f64>;
+
+    /// Whether merging a global from private copies looks both exact and worth the trouble.
+    fn can_merge(&mut self, global: u32, merge: Merge) -> bool;
+}
+
+/// A global that workers hold in their own runtimes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Share {
+    pub global: u32,
+    pub role: Role,
+    /// An access, to blame for a surprise.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// Runs on a worker's runtime.
+    pub free: Typed,
+    /// Runs on the main runtime, and returns what the rules do. Absent when nothing is ordered.
+    pub ordered: Option<Typed>,
+    pub shares: Vec<Share>,
+    /// Whether the free stage must be told `NR` and `FNR`.
+    pub reads_counters: bool,
+    /// Whether the free stage assigns to the record.
+    pub writes_record: bool,
+    /// Whether the ordered stage needs the records themselves, to read them or to say where an error is.
+    pub walks_records: bool,
+    /// The sources of the instructions that force an order, as opposed to those that only follow from them.
+    pub causes: Vec<Span>,
+}
+
+impl Plan {
+    fn new(free: Typed, mut ordered: Option<Typed>, can_stop: bool, shares: Vec<Share>, causes: Vec<Span>, inference: &Inference) -> Self {
+        let effects = |stage: &Typed| -> Effects {
+            let body = stage.function.placed().filter(|(_, found)| found.op != Op::Advance);
+            body.map(|(_, found)| order::effects_of(found, inference)).collect()
+        };
+        let needs_records = Effects::READS_RECORD | Effects::WRITES_RECORD | Effects::FAILS | Effects::WARNS;
+        let walks_records = can_stop || ordered.as_ref().is_some_and(|stage| effects(stage).intersects(needs_records));
+        let instructions = ordered.iter_mut().flat_map(|stage| &mut stage.function.instructions);
+        instructions.filter(|found| found.op == Op::Advance && !walks_records).for_each(|found| found.op = Op::Tick);
+        Self {
+            reads_counters: effects(&free).contains(Effects::READS_COUNTERS),
+            writes_record: effects(&free).contains(Effects::WRITES_RECORD),
+            walks_records,
+            free,
+            ordered,
+            shares,
+            causes,
+        }
+    }
+
+    /// Equal for two plans of one program only if they run the same code.
+    pub fn signature(&self) -> Vec<u32> {
+        let mut words = Vec::new();
+        for function in self.ordered.iter().chain([&self.free]).map(|stage| &stage.function) {
+            for block in &function.blocks {
+                for &value in &block.body {
+                    words.extend([value.0, function[value].op as u32, function[value].imm]);
+                    words.extend(function[value].arguments.iter().map(|argument| argument.0));
+                }
+                words.extend(block.terminator.uses().map(|used| used.0));
+                words.extend(block.terminator.edges().iter().map(|edge| edge.target.0).chain([u32::MAX]));
+            }
+        }
+        words
+    }
+}
+
+/// Why the rules cannot be split at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Obstacle {
+    pub reason: &'static str,
+    pub span: Span,
+}
+
+/// The rules as one typed function in which nothing but memory carries over from one record to the next.
+#[derive(Clone, Debug)]
+pub struct Rules(Typed);
+
+impl Rules {
+    pub fn of(inference: &mut Inference, records: FunctionId) -> Self {
+        let id = inference.specialize(Entry { function: records, way: Way::Sharing }, &[]);
+        Self(inference.optimize(id))
+    }
+
+    pub fn plan(&self, inference: &Inference, guesses: &mut dyn Guesses) -> Result<Plan, Obstacle> {
+        let mut unguessable = HashSet::default();
+        loop {
+            let mut rules = self.0.clone();
+            let guessed = steady::cut_steady_branches(&mut rules, inference, guesses, &unguessable);
+            let control = Control::of(&rules);
+            let cells = Cells::of(&rules, &control, inference, guesses);
+            let mut order = Order::of(&rules, &control, &cells, inference, guesses)?;
+            // Only the free stage can take back its work, so a guess under ordered control is withdrawn.
+            let misplaced = guessed.iter().filter(|&&(block, _)| order.is_ordered_block(block));
+            let before = unguessable.len();
+            unguessable.extend(misplaced.map(|&(_, condition)| condition));
+            if unguessable.len() > before {
+                continue;
+            }
+            if rewrite::match_early(&mut rules, &control, &order, guesses) {
+                order = Order::of(&rules, &control, &cells, inference, guesses)?;
+            }
+            let shares = cells.shares(&rules, &order);
+            rewrite::adapt_to_workers(&mut rules, &control, &cells, &mut order, inference);
+
+            let (free, ordered) = slice::stages(&rules, &control, &order);
+            let can_stop = order.can_stop(&rules.function, &control);
+            return Ok(Plan::new(free, ordered, can_stop, shares, order.causes(&rules), inference));
+        }
+    }
+}
