@@ -17,11 +17,11 @@ pub fn stage(run: Run<'_>, stage: Stage) -> Result<String, Error> {
 
 /// What the compiler finds out about the program, a line for each finding.
 pub fn explanation(run: Run<'_>) -> Result<String, Error> {
-    run.with_runtime(|program, runtime| {
+    run.with_runtime(|program, mut runtime| {
         let line = |note: awk_jit::Note| match Place::of(note.span, &program.sources) {
             Some(place) => format!("{place}: {}\n", note.text),
             None => format!("{}\n", note.text),
         };
-        Ok(awk_jit::explain(&program.code, &runtime).into_iter().map(line).collect())
+        Ok(awk_jit::explain(&program.code, &mut runtime).into_iter().map(line).collect())
     })
 }

@@ -1,6 +1,7 @@
 //! The choices that hold for a program and all its runs, and how the inner crates are told of them.
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 
 use awk_runtime::settings::{DataOptions, Settings};
 
@@ -31,6 +32,8 @@ pub struct Options {
     pub lint_allows_extensions: bool,
     /// `--engine`.
     pub engine: Engine,
+    /// `--jobs`: the most threads that may run the rules. Without it, one for each core.
+    pub jobs: Option<NonZeroUsize>,
     /// `--sandbox`: no commands, redirections or extensions, and no files but the operands.
     pub sandbox: bool,
     /// `-b`: a character is a byte. Otherwise text is UTF-8, whatever the locale.
@@ -94,7 +97,7 @@ impl Options {
             Engine::Interpreter => awk_jit::Engine::Interp,
             Engine::SwitchAfter(steps) => awk_jit::Engine::SwitchAfter(steps),
         };
-        awk_jit::Options { engine, keep_variables }
+        awk_jit::Options { engine, keep_variables, jobs: self.jobs }
     }
 
     pub(crate) fn for_front(&self) -> awk_front::Options {

@@ -38,6 +38,7 @@ enum Initial {
 pub struct Outcome {
     /// Reading a variable such as `NF` can make the runtime finish some work.
     runtime: RefCell<Box<Runtime>>,
+    timing: awk_jit::Timing,
     keeps_variables: bool,
 }
 
@@ -121,7 +122,8 @@ impl<'a> Run<'a> {
             let options = program.options.for_engine(keeps_variables);
             let ran = awk_jit::run(&program.code, &mut runtime, &options);
             let finished = runtime.finish();
-            ran.and(finished).map(|()| Outcome { runtime: RefCell::new(runtime), keeps_variables })
+            let timing = ran?;
+            finished.map(|()| Outcome { runtime: RefCell::new(runtime), keeps_variables, timing })
         })
     }
 
@@ -157,6 +159,13 @@ impl Outcome {
     /// What the program gave to `exit`, as a shell would see it, or 0.
     pub fn status(&self) -> u8 {
         self.runtime.borrow().exit_status as u8
+    }
+
+    /// The part of the threads' work that they did one at a time, if any were started. It is for benchmarks.
+    #[doc(hidden)]
+    pub fn ordered_share(&self) -> Option<f64> {
+        let awk_jit::Timing { free, ordered } = self.timing;
+        (!free.is_zero()).then(|| ordered.div_duration_f64(free + ordered))
     }
 
     /// A copy of a global variable as the run left it. Nothing if there is none of that name, or if it holds

@@ -85,7 +85,9 @@ impl<'a> Preparer<'a> {
             passes::inline_calls(&mut function, id, self.program, &self.summaries);
         }
         let localized = match way {
-            Way::Sharing => passes::forward_globals(&mut function, &self.summaries, &self.visible_after_rules()),
+            Way::Sharing => {
+                passes::forward_globals(&mut function, &self.summaries, &self.visible_after_rules())
+            }
             _ => passes::localize_globals(&mut function, &self.summaries, &self.visible_after(id)),
         };
         let mut accesses = passes::promote_locals(&mut function);
@@ -125,15 +127,23 @@ impl<'a> Preparer<'a> {
             return self.all_globals();
         }
         let mut read = Globals::with_capacity(self.program.globals.len());
-        let is_call_of = |found: &Instruction, callee: FunctionId| found.op == Op::Call && found.imm == callee.0;
+        let is_call_of =
+            |found: &Instruction, callee: FunctionId| found.op == Op::Call && found.imm == callee.0;
         let reaches = |found: &Instruction| {
-            is_call_of(found, section) || Some(section) == self.program.rules && self.drivers.iter().any(|&driver| is_call_of(found, driver))
+            is_call_of(found, section)
+                || Some(section) == self.program.rules
+                    && self.drivers.iter().any(|&driver| is_call_of(found, driver))
         };
         let main = &self.program.functions[self.program.main.index()];
         let order = Flow::of(main).order;
         let in_main = order.iter().flat_map(|&block| &main[block].body).map(|&value| &main[value]);
-        let feeders = self.drivers.iter().filter(|&&driver| driver != self.program.main && Some(section) == self.program.rules);
-        let in_feeder = feeders.flat_map(|feeder| self.program.functions[feeder.index()].placed()).map(|(_, found)| found);
+        let feeders = self
+            .drivers
+            .iter()
+            .filter(|&&driver| driver != self.program.main && Some(section) == self.program.rules);
+        let in_feeder = feeders
+            .flat_map(|feeder| self.program.functions[feeder.index()].placed())
+            .map(|(_, found)| found);
         let others = in_main.skip_while(|found| !reaches(found)).skip(1).chain(in_feeder);
         for instruction in others.filter(|found| with_section || !is_call_of(found, section)) {
             match self.summaries.hidden_globals(instruction) {

@@ -108,7 +108,8 @@ impl Program {
             let placed = self.functions[caller.index()].placed();
             placed.filter(|(_, found)| found.op == Op::Call).map(|(_, call)| FunctionId(call.imm))
         };
-        let feeder = calls(self.main).filter(move |&phase| calls(phase).any(|callee| Some(callee) == self.rules));
+        let feeder =
+            calls(self.main).filter(move |&phase| calls(phase).any(|callee| Some(callee) == self.rules));
         feeder.chain([self.main])
     }
 }

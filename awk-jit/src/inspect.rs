@@ -5,6 +5,7 @@ use awk_runtime::{Fatal, Result, Runtime};
 
 use crate::bridge::start_of;
 use crate::native::Compiler;
+use crate::parallel;
 
 /// A form that a program takes on its way to machine code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +42,12 @@ pub fn dump(program: &Program, runtime: &mut Runtime, stage: Stage) -> Result<St
     listing.map_err(|refusal| Fatal::new(format!("cannot compile for this machine: {refusal}")))
 }
 
-/// Each variable's inferred type, and why it is dynamic if it is.
-pub fn explain(program: &Program, runtime: &Runtime) -> Vec<Note> {
-    awk_ir::explain_types(&awk_ir::infer(program, &start_of(program, runtime, Purpose::Explain)))
+/// Each variable's inferred type, why it is dynamic if it is, and what threads can share.
+pub fn explain(program: &Program, runtime: &mut Runtime) -> Vec<Note> {
+    let mut inference = awk_ir::infer(program, &start_of(program, runtime, Purpose::Explain));
+    let mut notes = awk_ir::explain_types(&inference);
+    if let Some(rules) = program.rules {
+        notes.extend(awk_ir::sharing::explain(program, &parallel::foresee(rules, &mut inference, runtime)));
+    }
+    notes
 }

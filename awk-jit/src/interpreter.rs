@@ -1,6 +1,6 @@
 //! Runs the IR just as the front end built it, and hands over to native code when that is offered.
 
-use awk_ir::{Block, Entry, Function, FunctionId, Op, Program, Terminator};
+use awk_ir::{Block, Entry, Function, FunctionId, Op, Program, Terminator, Way};
 use awk_runtime::{Result, Runtime, Value};
 
 use crate::bridge::constant_value;
@@ -28,16 +28,16 @@ enum Pause {
     Return(Value),
 }
 
-pub struct Interpreter<'a> {
+pub struct Interpreter<'a, 'program> {
     program: &'a Program,
     runtime: &'a mut Runtime,
-    tiers: Tiers<'a>,
+    tiers: &'a mut Tiers<'program>,
     constants: Vec<Value>,
     stack: Vec<Value>,
 }
 
-impl<'a> Interpreter<'a> {
-    pub fn new(program: &'a Program, runtime: &'a mut Runtime, tiers: Tiers<'a>) -> Self {
+impl<'a, 'program> Interpreter<'a, 'program> {
+    pub fn new(program: &'a Program, runtime: &'a mut Runtime, tiers: &'a mut Tiers<'program>) -> Self {
         let constants = program.constants.iter().map(constant_value).collect();
         Self { program, runtime, tiers, constants, stack: Vec::new() }
     }
@@ -116,7 +116,7 @@ impl<'a> Interpreter<'a> {
                         continue;
                     }
                     Op::LoopHead => {
-                        let entry = Entry { function: frame.function, block: frame.block };
+                        let entry = Entry { function: frame.function, way: Way::Loop(frame.block) };
                         match self.tiers.enter(entry, instruction.imm, locals, self.runtime)? {
                             Some(result) => return Ok(Pause::Return(result)),
                             None => continue,

@@ -3,14 +3,18 @@
 //! [`run`] starts the `Interpreter` on the program's plain IR. At each call and loop turn it asks `Tiers`, which
 //! counts work, and when code is hot has it typed by `awk-ir` and compiled by `native::Compiler`. Both engines
 //! reach the runtime through code that is generated from the table of operations: `dispatch` and `native::shims`.
+//! Between batches of records, `parallel` may share the compiled rules between threads.
 
 mod bridge;
 mod dispatch;
 mod inspect;
 mod interpreter;
 mod native;
+mod parallel;
 mod stack;
 mod tiers;
+
+use std::num::NonZeroUsize;
 
 pub use awk_ir::Note;
 use awk_ir::{Program, Purpose};
@@ -19,6 +23,7 @@ use awk_runtime::{Result, Runtime};
 pub use crate::bridge::tables;
 pub use crate::inspect::{Stage, dump, explain};
 use crate::interpreter::Interpreter;
+pub use crate::parallel::Timing;
 use crate::tiers::Tiers;
 
 /// What runs a program.
@@ -38,17 +43,20 @@ pub struct Options {
     pub engine: Engine,
     /// Whether the caller reads the globals after the run, so that all their last values must be stored.
     pub keep_variables: bool,
+    /// The most threads that may run the rules. Without it, one for each core that the process may use.
+    pub jobs: Option<NonZeroUsize>,
 }
 
-/// Runs a program to its end. The caller then calls `Runtime::finish`.
-pub fn run(program: &Program, runtime: &mut Runtime, options: &Options) -> Result<()> {
+/// Runs a program to its end, and says how its threads spent their time. The caller then calls `Runtime::finish`.
+pub fn run(program: &Program, runtime: &mut Runtime, options: &Options) -> Result<Timing> {
     let purpose = if options.keep_variables { Purpose::RunAndInspect } else { Purpose::Run };
-    let tiers = Tiers::new(program, bridge::start_of(program, runtime, purpose), options.engine);
-    let run = |runtime: &mut Runtime| Interpreter::new(program, runtime, tiers).run(program.main);
+    let mut tiers = Tiers::new(program, bridge::start_of(program, runtime, purpose), options);
+    let mut run = |stack_limit| {
+        runtime.stack_limit = stack_limit;
+        let ran = Interpreter::new(program, runtime, &mut tiers).run(program.main);
+        ran.map_err(|fatal| runtime.located(fatal))
+    };
     let may_recurse = program.functions.iter().any(|function| !function.name.starts_with('%'));
-    let outcome = if may_recurse { stack::with_room(runtime, run) } else { run(runtime) };
-    outcome.map_err(|mut fatal| {
-        runtime.locate(fatal.report_mut());
-        fatal
-    })
+    if may_recurse { stack::with_room(run) } else { run(0) }?;
+    Ok(tiers.timing())
 }

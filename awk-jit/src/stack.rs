@@ -1,7 +1,7 @@
 //! Room for recursion, and the error when it runs out.
 #![allow(unsafe_code)]
 
-use awk_runtime::{Fatal, Runtime};
+use awk_runtime::Fatal;
 
 /// Address space for compiled calls. Only the pages that they reach are ever backed by memory.
 const WANTED: usize = 1 << 30;
@@ -13,13 +13,12 @@ pub fn too_deep() -> Fatal {
     Fatal::new("function calls are nested too deeply").with_help("check that the recursion ends")
 }
 
-/// Runs `body` on a stack as large as the process may have.
-pub fn with_room<T>(runtime: &mut Runtime, body: impl FnOnce(&mut Runtime) -> T) -> T {
+/// Runs `body` on a stack as large as the process may have, and tells it the address that calls must stay above.
+pub fn with_room<T>(body: impl FnOnce(usize) -> T) -> T {
     let run = || {
         let remaining = stacker::remaining_stack().unwrap_or(RESERVE);
-        let here = std::ptr::from_ref(&remaining) as usize;
-        runtime.stack_limit = here - remaining + RESERVE.min(remaining / 2);
-        body(runtime)
+        let here = std::ptr::from_ref(&remaining).addr();
+        body(here - remaining + RESERVE.min(remaining / 2))
     };
     // Under a limit on address space, most of it is left to the data.
     let mut sizes =

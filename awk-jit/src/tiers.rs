@@ -8,9 +8,10 @@ use awk_runtime::{Result, Runtime, Value};
 use foldhash::HashSet;
 use smallvec::SmallVec;
 
-use crate::Engine;
 use crate::bridge::type_of;
 use crate::native::{Arguments, Compiler, Door, Refusal};
+use crate::parallel::{Sharer, Timing};
+use crate::{Engine, Options};
 
 /// What things cost, in interpreted instructions: starting the compiler at all, inferring one instruction of
 /// the program, and compiling one.
@@ -34,26 +35,39 @@ pub struct Tiers<'a> {
     /// The calls and loop turns that must still pass before any of this applies.
     delay: usize,
     native: Option<(Inference<'a>, Compiler)>,
+    /// The compiled rules, which are entered for every batch of records.
+    rules: Option<Door>,
+    sharer: Sharer,
 }
 
 impl<'a> Tiers<'a> {
-    pub fn new(program: &'a Program, start: Start, engine: Engine) -> Self {
+    pub fn new(program: &'a Program, start: Start, &Options { engine, jobs, .. }: &Options) -> Self {
         let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
         let threshold = |function: &Function| match engine {
             Engine::Auto => (STARTING + INFERRING * size).max(COMPILING * function.instructions.len()),
             Engine::Jit | Engine::SwitchAfter(_) => 0,
             Engine::Interp => usize::MAX,
         };
-        let heat = program.functions.iter().map(|function| Heat { work: 0, threshold: threshold(function) });
-        let delay = if let Engine::SwitchAfter(steps) = engine { steps } else { 0 };
+        let mut heat: Vec<_> = program
+            .functions
+            .iter()
+            .map(|function| Heat { work: 0, threshold: threshold(function) })
+            .collect();
+        program.drivers().for_each(|driver| heat[driver.index()].threshold = usize::MAX);
         Self {
             program,
             start,
-            heat: heat.collect(),
+            heat,
             credit: (engine == Engine::Auto).then_some(0),
-            delay,
+            delay: if let Engine::SwitchAfter(steps) = engine { steps } else { 0 },
             native: None,
+            rules: None,
+            sharer: Sharer::new(jobs),
         }
+    }
+
+    pub fn timing(&self) -> Timing {
+        self.sharer.timing
     }
 
     #[inline]
@@ -80,15 +94,29 @@ impl<'a> Tiers<'a> {
             self.delay -= 1;
             return Ok(None);
         }
-        match self.prepare(entry, locals, runtime) {
-            Ok(Some((door, arguments))) => door.enter(runtime, arguments).map(Some),
-            Ok(None) => Ok(None),
-            Err(refusal) => {
-                debug_assert!(!refusal.to_string().contains("Compilation"), "{refusal:?}");
-                self.heat.iter_mut().for_each(|heat| heat.threshold = usize::MAX);
-                Ok(None)
-            }
+        // Nothing is live where the rules wait for a record, so that is as good as their start.
+        if Some(entry.function) == self.program.rules && depth == 1 {
+            return self.enter_rules(Entry::call(entry.function), runtime);
         }
+        self.door(entry, locals, runtime).map(|(door, arguments)| door.enter(runtime, arguments)).transpose()
+    }
+
+    fn enter_rules(&mut self, entry: Entry, runtime: &mut Runtime) -> Result<Option<Value>> {
+        self.rules = self.rules.or_else(|| Some(self.door(entry, &[], runtime)?.0));
+        let (Some(door), Some((inference, compiler))) = (self.rules, &mut self.native) else {
+            return Ok(None);
+        };
+        let wants_more = door.enter(runtime, Arguments::new())?.as_number() != Some(0.0)
+            && self.sharer.share(entry.function, inference, compiler, runtime)?;
+        Ok(Some(Value::number(wants_more.into())))
+    }
+
+    fn door(&mut self, entry: Entry, locals: &[Value], runtime: &Runtime) -> Option<(Door, Arguments)> {
+        self.prepare(entry, locals, runtime).unwrap_or_else(|refusal| {
+            debug_assert!(!refusal.to_string().contains("Compilation"), "{refusal:?}");
+            self.heat.iter_mut().for_each(|heat| heat.threshold = usize::MAX);
+            None
+        })
     }
 
     #[inline(never)]

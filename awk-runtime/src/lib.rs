@@ -25,6 +25,7 @@ mod locale;
 
 pub mod math;
 
+pub mod merge;
 pub mod number;
 
 pub mod printf;
@@ -55,6 +56,7 @@ pub mod translate;
 pub mod value;
 
 pub mod variables;
+pub mod worker;
 
 pub use array::Array;
 pub use error::{Fatal, Report, Result};

@@ -15,6 +15,7 @@ use crate::time::Clock;
 use crate::translate::Domains;
 use crate::value::Value;
 use crate::variables::{self, Variables};
+use crate::worker::Tape;
 
 pub struct Runtime {
     /// The operation under way. The engines set this before any that fails or warns.
@@ -32,6 +33,7 @@ pub struct Runtime {
     pub(crate) record: Record,
     pub variables: Variables,
     pub streams: Streams,
+    pub tape: Tape,
     pub(crate) formats: Formats,
     pub(crate) regexes: Regexes,
     pub(crate) text: Workspace,
@@ -51,6 +53,7 @@ impl Runtime {
             streams: Streams::new(&settings, host.input, host.output),
             input: Input::new(&settings, &record, &host.arguments)?,
             record,
+            tape: Tape::default(),
             formats: Formats::default(),
             regexes: Regexes::new(&tables),
             text: Workspace::default(),
@@ -111,6 +114,13 @@ impl Runtime {
         if report.site == 0 {
             report.site = self.site;
         }
+    }
+
+    /// An error, after [`locate`](Self::locate).
+    #[cold]
+    pub fn located(&mut self, mut fatal: Fatal) -> Fatal {
+        self.locate(fatal.report_mut());
+        fatal
     }
 
     #[cold]

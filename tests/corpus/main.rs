@@ -65,6 +65,7 @@ const MODES: &[(&str, &str)] = &[
     ("native", "--engine=jit"),
     ("tiny-blocks", "--engine=auto --block-size=7"),
     ("switching", "--switch-after=3"),
+    ("threads", "--engine=jit --jobs=3 --block-size=11"),
 ];
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {

@@ -17,7 +17,8 @@ impl Output<'_, '_> {
         let begin = self.define_section("%begin", Section::Begin);
         let rules = reads_records
             .then(|| self.define("%rules", vec![], Some(Section::Record), |lowering| lowering.record_loop()));
-        let input = rules.map(|rules| self.define("%input", vec![], None, |lowering| lowering.input_loop(rules)));
+        let input =
+            rules.map(|rules| self.define("%input", vec![], None, |lowering| lowering.input_loop(rules)));
         let end = self.define_section("%end", Section::End);
         (self.define("%main", vec![], None, |lowering| lowering.main(begin, input, end)), rules)
     }

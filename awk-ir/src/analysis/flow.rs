@@ -31,7 +31,10 @@ pub struct Flow {
 
 impl Flow {
     pub fn of(function: &Function) -> Self {
-        let successors = function.blocks.iter().map(|block| block.terminator.edges().iter().map(|edge| edge.target).collect());
+        let successors = function
+            .blocks
+            .iter()
+            .map(|block| block.terminator.edges().iter().map(|edge| edge.target).collect());
         Self::of_graph(&successors.collect::<Vec<_>>())
     }
 

@@ -11,11 +11,14 @@ use crate::program::Span;
 /// A global that is only read is loaded once. One that each record assigns before it reads it is stored only if
 /// it is `visible` afterwards. Any other stays in memory. Returns the global that each new local stands for.
 pub fn forward_globals(function: &mut Function, summaries: &Summaries, visible: &Globals) -> Vec<u32> {
-    let accessed = |op| function.placed().filter(move |(_, found)| found.op == op).map(|(_, found)| found.imm);
+    let accessed =
+        |op| function.placed().filter(move |(_, found)| found.op == op).map(|(_, found)| found.imm);
     let stored: BTreeSet<u32> = accessed(Op::StoreGlobal).collect();
     let mut chosen: BTreeSet<u32> = accessed(Op::LoadGlobal).chain(stored.iter().copied()).collect();
     for hidden in function.placed().filter_map(|(_, found)| summaries.hidden_globals(found)) {
-        chosen.retain(|global| !(hidden.writes[*global as usize] || hidden.reads[*global as usize] && stored.contains(global)));
+        chosen.retain(|global| {
+            !(hidden.writes[*global as usize] || hidden.reads[*global as usize] && stored.contains(global))
+        });
     }
 
     // A trial shows which of the stored ones can still be read with the value that they had on entry.
@@ -23,7 +26,8 @@ pub fn forward_globals(function: &mut Function, summaries: &Summaries, visible: 
     let loads = forward(&mut trial, &chosen, |_| true);
     promote_locals(&mut trial);
     prune(&mut trial);
-    let carried = trial[Function::ENTRY].body.iter().filter(|load| loads.contains(load)).map(|&load| trial[load].imm);
+    let carried =
+        trial[Function::ENTRY].body.iter().filter(|load| loads.contains(load)).map(|&load| trial[load].imm);
     for global in carried.filter(|global| stored.contains(global)) {
         chosen.remove(&global);
     }
@@ -32,8 +36,13 @@ pub fn forward_globals(function: &mut Function, summaries: &Summaries, visible: 
 }
 
 /// Returns the loads that it adds to the entry.
-fn forward(function: &mut Function, globals: &BTreeSet<u32>, keeps_store: impl Fn(u32) -> bool) -> Vec<Value> {
-    let (globals, first_local): (Vec<u32>, _) = (globals.iter().copied().collect(), function.locals.len() as u32);
+fn forward(
+    function: &mut Function,
+    globals: &BTreeSet<u32>,
+    keeps_store: impl Fn(u32) -> bool,
+) -> Vec<Value> {
+    let (globals, first_local): (Vec<u32>, _) =
+        (globals.iter().copied().collect(), function.locals.len() as u32);
     function.locals.extend(globals.iter().map(|global| format!("%global{global}")));
     let mut loads = Vec::new();
     for block in function.block_ids() {
@@ -47,11 +56,19 @@ fn forward(function: &mut Function, globals: &BTreeSet<u32>, keeps_store: impl F
             let local = globals.binary_search(&original.imm).map(|index| first_local + index as u32);
             function[block].body.push(value);
             match (original.op, local) {
-                (Op::LoadGlobal, Ok(local)) => (function[value].op, function[value].imm) = (Op::LoadLocal, local),
+                (Op::LoadGlobal, Ok(local)) => {
+                    (function[value].op, function[value].imm) = (Op::LoadLocal, local)
+                }
                 (Op::StoreGlobal, Ok(local)) => {
                     (function[value].op, function[value].imm) = (Op::StoreLocal, local);
                     if keeps_store(original.imm) {
-                        function.append(block, Op::StoreGlobal, original.imm, &original.arguments, original.span);
+                        function.append(
+                            block,
+                            Op::StoreGlobal,
+                            original.imm,
+                            &original.arguments,
+                            original.span,
+                        );
                     }
                 }
                 _ => {}

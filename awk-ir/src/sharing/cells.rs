@@ -66,10 +66,16 @@ impl Cells {
         for &block in rules.flow.order.iter().filter(|&&block| control.region(block) != Region::Leaving) {
             for &value in &function[block].body {
                 let instruction = &function[value];
-                let arrays = instruction.arguments.iter().filter_map(|&argument| array_named(rules, argument));
-                let scalar = matches!(instruction.op, Op::LoadGlobal | Op::StoreGlobal).then_some(Name::Global(instruction.imm));
+                let arrays =
+                    instruction.arguments.iter().filter_map(|&argument| array_named(rules, argument));
+                let scalar = matches!(instruction.op, Op::LoadGlobal | Op::StoreGlobal)
+                    .then_some(Name::Global(instruction.imm));
                 let made = array_named(rules, value).filter(|name| matches!(name, Name::Local(_)));
-                arrays.clone().chain(scalar).chain(made).for_each(|name| accesses.entry(name).or_default().push(value));
+                arrays
+                    .clone()
+                    .chain(scalar)
+                    .chain(made)
+                    .for_each(|name| accesses.entry(name).or_default().push(value));
                 hidden.extend(summaries.hidden_globals(instruction));
                 if matches!(instruction.op, Op::Call | Op::StoreGlobal) {
                     escaped.extend(arrays);
@@ -87,7 +93,10 @@ impl Cells {
                 Name::Global(global) => {
                     let index = global as usize;
                     let is_array = inference.preparer.program.globals[index].storage == Storage::Array;
-                    let (read, written) = (hidden.iter().any(|call| call.reads[index]), hidden.iter().any(|call| call.writes[index]));
+                    let (read, written) = (
+                        hidden.iter().any(|call| call.reads[index]),
+                        hidden.iter().any(|call| call.writes[index]),
+                    );
                     // The runtime may change its own arrays, which are of class 0.
                     let is_opaque = match is_array {
                         true => read || inference.preparer.program.globals[index].class == 0,
@@ -96,7 +105,9 @@ impl Cells {
                     if !is_opaque {
                         cell.role = cell.plain_role(rules, is_array, afterwards[index]);
                     }
-                    if !is_opaque && !read && cell.role == Role::Ordered
+                    if !is_opaque
+                        && !read
+                        && cell.role == Role::Ordered
                         && let Some((merge, checks)) = reduction::recognize(rules, &uses, &cell.accesses)
                         && guesses.can_merge(global, merge)
                     {
@@ -110,7 +121,8 @@ impl Cells {
         let mut globals = (0..).zip(&inference.preparer.program.globals);
         let reaches_environment = globals.any(|(index, global)| {
             ["ENVIRON", "PROCINFO"].contains(&&*global.name)
-                && (by_name.contains_key(&Name::Global(index)) || hidden.iter().any(|call| call.reads[index as usize]))
+                && (by_name.contains_key(&Name::Global(index))
+                    || hidden.iter().any(|call| call.reads[index as usize]))
         });
         Self { by_name, reaches_environment }
     }
@@ -122,7 +134,9 @@ impl Cells {
     /// The globals that the free stage uses.
     pub fn shares(&self, rules: &Typed, order: &Order) -> Vec<Share> {
         let shared = self.by_name.iter().filter_map(|(name, cell)| {
-            let (&Name::Global(global), &first) = (name, cell.accesses.iter().find(|&&access| !order.is_ordered(access))?) else {
+            let (&Name::Global(global), &first) =
+                (name, cell.accesses.iter().find(|&&access| !order.is_ordered(access))?)
+            else {
                 return None;
             };
             Some(Share { global, role: cell.role, span: rules.function[first].span })
@@ -134,7 +148,8 @@ impl Cells {
 impl Cell {
     /// The role of a global that needs no merging.
     fn plain_role(&self, rules: &Typed, is_array: bool, is_needed_afterwards: bool) -> Role {
-        let all_are = |ops: &[Op]| self.accesses.iter().all(|&access| ops.contains(&rules.function[access].op));
+        let all_are =
+            |ops: &[Op]| self.accesses.iter().all(|&access| ops.contains(&rules.function[access].op));
         // `Element` may create, which the free stage guesses that it will not.
         let looks = [Op::Contains, Op::Element, Op::LoadElement, Op::Size, Op::Keys];
         if !is_array {
@@ -152,7 +167,9 @@ impl Cell {
 
     /// False if some element is only mentioned, which is done to create it.
     fn uses_every_position(&self, rules: &Typed) -> bool {
-        let is_loaded = |position| self.accesses.iter().any(|&load| rules.function[load].arguments.get(1) == Some(&position));
+        let is_loaded = |position| {
+            self.accesses.iter().any(|&load| rules.function[load].arguments.get(1) == Some(&position))
+        };
         self.accesses.iter().all(|&access| rules.function[access].op != Op::Element || is_loaded(access))
     }
 

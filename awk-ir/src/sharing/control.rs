@@ -32,7 +32,8 @@ impl Control {
     pub fn of(rules: &Typed) -> Self {
         let (function, flow) = (&rules.function, &rules.flow);
         let holds = |block: Block, op| function[block].body.iter().any(|&value| function[value].op == op);
-        let head = flow.order.iter().copied().find(|&block| holds(block, Op::Advance)).unwrap_or(Function::ENTRY);
+        let head =
+            flow.order.iter().copied().find(|&block| holds(block, Op::Advance)).unwrap_or(Function::ENTRY);
         let first = function[head].terminator.edges().first().map_or(head, |edge| edge.target);
 
         let mut backward = vec![SmallVec::new(); function.blocks.len()];
@@ -48,7 +49,8 @@ impl Control {
         reversed.order[1..].iter().for_each(|block| regions[block.index()] = Region::Turn);
         regions[head.index()] = Region::Turn;
 
-        let mut control = Self { head, regions, reversed, deciders: vec![SmallVec::new(); function.blocks.len()] };
+        let mut control =
+            Self { head, regions, reversed, deciders: vec![SmallVec::new(); function.blocks.len()] };
         for index in 1..control.reversed.order.len() {
             let branch = control.reversed.order[index];
             for &(mut decided) in control.reversed.predecessors(branch) {

@@ -9,6 +9,7 @@
 
 mod cells;
 mod control;
+mod explain;
 mod order;
 mod reduction;
 mod rewrite;
@@ -17,9 +18,10 @@ mod steady;
 
 use foldhash::HashSet;
 
-pub use self::cells::Role;
 use self::cells::Cells;
+pub use self::cells::Role;
 use self::control::Control;
+pub use self::explain::explain;
 use self::order::Order;
 pub use self::reduction::Merge;
 use crate::effects::Effects;
@@ -69,15 +71,25 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn new(free: Typed, mut ordered: Option<Typed>, can_stop: bool, shares: Vec<Share>, causes: Vec<Span>, inference: &Inference) -> Self {
+    fn new(
+        free: Typed,
+        mut ordered: Option<Typed>,
+        can_stop: bool,
+        shares: Vec<Share>,
+        causes: Vec<Span>,
+        inference: &Inference,
+    ) -> Self {
         let effects = |stage: &Typed| -> Effects {
             let body = stage.function.placed().filter(|(_, found)| found.op != Op::Advance);
             body.map(|(_, found)| order::effects_of(found, inference)).collect()
         };
         let needs_records = Effects::READS_RECORD | Effects::WRITES_RECORD | Effects::FAILS | Effects::WARNS;
-        let walks_records = can_stop || ordered.as_ref().is_some_and(|stage| effects(stage).intersects(needs_records));
+        let walks_records =
+            can_stop || ordered.as_ref().is_some_and(|stage| effects(stage).intersects(needs_records));
         let instructions = ordered.iter_mut().flat_map(|stage| &mut stage.function.instructions);
-        instructions.filter(|found| found.op == Op::Advance && !walks_records).for_each(|found| found.op = Op::Tick);
+        instructions
+            .filter(|found| found.op == Op::Advance && !walks_records)
+            .for_each(|found| found.op = Op::Tick);
         Self {
             reads_counters: effects(&free).contains(Effects::READS_COUNTERS),
             writes_record: effects(&free).contains(Effects::WRITES_RECORD),
@@ -87,6 +99,12 @@ impl Plan {
             shares,
             causes,
         }
+    }
+
+    /// Whether either stage calls a function, which may recurse.
+    pub fn makes_calls(&self) -> bool {
+        let mut stages = self.ordered.iter().chain([&self.free]);
+        stages.any(|stage| stage.function.placed().any(|(_, found)| found.op == Op::Call))
     }
 
     /// Equal for two plans of one program only if they run the same code.

@@ -27,7 +27,10 @@ pub fn effects_of(instruction: &Instruction, inference: &Inference) -> Effects {
     match instruction.op {
         Op::StoreElement if !inference.facts.classes[imm].may_be(Kinds::ARRAY) => effects - Effects::FAILS,
         // The rest change only between files, or by assignment.
-        Op::LoadSpecial if !["ERRNO", "FNR", "NF", "NR", "RT"].contains(&&*inference.preparer.program.globals[imm].name) => {
+        Op::LoadSpecial
+            if !["ERRNO", "FNR", "NF", "NR", "RT"]
+                .contains(&&*inference.preparer.program.globals[imm].name) =>
+        {
             Effects::READS_SETTINGS
         }
         _ => effects,
@@ -35,7 +38,8 @@ pub fn effects_of(instruction: &Instruction, inference: &Inference) -> Effects {
 }
 
 fn obstacle(effects: Effects) -> Option<&'static str> {
-    if effects.contains(Effects::WRITES_RECORD | Effects::WORLD) && !effects.contains(Effects::WRITES_GLOBALS) {
+    if effects.contains(Effects::WRITES_RECORD | Effects::WORLD) && !effects.contains(Effects::WRITES_GLOBALS)
+    {
         Some("it moves through the main input itself")
     } else if effects.intersects(Effects::WRITES_SETTINGS | Effects::WRITES_COUNTERS) {
         Some("it can change how later records are read or written")
@@ -45,33 +49,65 @@ fn obstacle(effects: Effects) -> Option<&'static str> {
 }
 
 impl Order {
-    pub fn of(rules: &Typed, control: &Control, cells: &Cells, inference: &Inference, guesses: &dyn Guesses) -> Result<Self, Obstacle> {
+    pub fn of(
+        rules: &Typed,
+        control: &Control,
+        cells: &Cells,
+        inference: &Inference,
+        guesses: &dyn Guesses,
+    ) -> Result<Self, Obstacle> {
         let function = &rules.function;
-        let turn: Vec<Block> = rules.flow.order.iter().copied().filter(|&block| control.region(block) == Region::Turn).collect();
-        let instructions = || turn.iter().flat_map(|&block| &function[block].body).copied().filter(|&value| function[value].op != Op::Advance);
+        let turn: Vec<Block> =
+            rules.flow.order.iter().copied().filter(|&block| control.region(block) == Region::Turn).collect();
+        let instructions = || {
+            turn.iter()
+                .flat_map(|&block| &function[block].body)
+                .copied()
+                .filter(|&value| function[value].op != Op::Advance)
+        };
         let effects = |value: Value| effects_of(&function[value], inference);
-        if let Some(found) = instructions().find_map(|value| Some(Obstacle { reason: obstacle(effects(value))?, span: function[value].span })) {
+        if let Some(found) = instructions().find_map(|value| {
+            Some(Obstacle { reason: obstacle(effects(value))?, span: function[value].span })
+        }) {
             return Err(found);
         }
 
-        let is_distrusted = |value: Value| guesses.distrusts(function[value].span) && !effects(value).is_silent();
-        let mut causes: Vec<Value> = instructions().filter(|&value| is_bound(rules, value, cells, inference) || is_distrusted(value)).collect();
+        let is_distrusted =
+            |value: Value| guesses.distrusts(function[value].span) && !effects(value).is_silent();
+        let mut causes: Vec<Value> = instructions()
+            .filter(|&value| is_bound(rules, value, cells, inference) || is_distrusted(value))
+            .collect();
         causes.extend(cells.accesses_where(|cell| cell.role == Role::Ordered));
 
         let changed_record = after_record_writes(rules, &turn, inference);
-        let is_scalar_read = |cell: &Cell| cell.role == Role::Copied && function[cell.accesses[0]].op == Op::LoadGlobal;
+        let is_scalar_read =
+            |cell: &Cell| cell.role == Role::Copied && function[cell.accesses[0]].op == Op::LoadGlobal;
         let mut ties = private_pairs(function, &turn);
-        ties.extend(cells.by_name.values().filter(|cell| !is_scalar_read(cell)).map(|cell| cell.accesses.clone()));
+        ties.extend(
+            cells.by_name.values().filter(|cell| !is_scalar_read(cell)).map(|cell| cell.accesses.clone()),
+        );
         ties.push(changed_record.clone());
 
         // If the ordered stage can stop in mid-block, `END` must see that record and no later updates. What it
         // does on the way out must not disturb an array that other workers are reading.
-        let mut leaving = rules.flow.order.iter().filter(|&&block| control.region(block) == Region::Leaving).flat_map(|&block| &function[block].body);
-        let leaves_by_arrays = leaving.any(|&value| effects(value).intersects(Effects::READS_ARRAYS | Effects::WRITES_ARRAYS));
-        let unless_stopping = cells.accesses_where(|cell| matches!(cell.role, Role::Merged(_)) || leaves_by_arrays && !is_scalar_read(cell));
+        let mut leaving = rules
+            .flow
+            .order
+            .iter()
+            .filter(|&&block| control.region(block) == Region::Leaving)
+            .flat_map(|&block| &function[block].body);
+        let leaves_by_arrays =
+            leaving.any(|&value| effects(value).intersects(Effects::READS_ARRAYS | Effects::WRITES_ARRAYS));
+        let unless_stopping = cells.accesses_where(|cell| {
+            matches!(cell.role, Role::Merged(_)) || leaves_by_arrays && !is_scalar_read(cell)
+        });
         let unless_stopping: Vec<Value> = unless_stopping.chain(changed_record).collect();
 
-        let mut order = Self { values: vec![false; function.instructions.len()], blocks: vec![false; function.blocks.len()], causes };
+        let mut order = Self {
+            values: vec![false; function.instructions.len()],
+            blocks: vec![false; function.blocks.len()],
+            causes,
+        };
         order.causes.iter().for_each(|cause| order.values[cause.index()] = true);
         loop {
             let before = order.count();
@@ -91,23 +127,29 @@ impl Order {
 
     /// Whether it is the ordered stage that decides on some way out of the loop.
     pub fn can_stop(&self, function: &Function, control: &Control) -> bool {
-        function.block_ids().any(|block| control.can_leave(function, block) && self.is_ordered_branch(function, block))
+        function
+            .block_ids()
+            .any(|block| control.can_leave(function, block) && self.is_ordered_branch(function, block))
     }
 
     /// One round of the rules above.
     fn spread(&mut self, rules: &Typed, control: &Control, ties: &[Vec<Value>]) {
         let function = &rules.function;
         for &block in rules.flow.order.iter().filter(|&&block| control.region(block) != Region::Leaving) {
-            self.blocks[block.index()] |= control.deciders(block).iter().any(|&decider| self.is_ordered_branch(function, decider));
+            self.blocks[block.index()] |=
+                control.deciders(block).iter().any(|&decider| self.is_ordered_branch(function, decider));
             for &value in &function[block].body {
                 let instruction = &function[value];
                 // Text can be formatted before its stream is open.
-                let arguments = &instruction.arguments[usize::from(instruction.op.effects().contains(Effects::OUTPUT))..];
-                let depends = self.blocks[block.index()] || arguments.iter().any(|&argument| self.is_ordered(argument));
+                let arguments =
+                    &instruction.arguments[usize::from(instruction.op.effects().contains(Effects::OUTPUT))..];
+                let depends =
+                    self.blocks[block.index()] || arguments.iter().any(|&argument| self.is_ordered(argument));
                 self.values[value.index()] |= depends && !is_anywhere(instruction.op);
             }
             // A branch that only leaves makes no choice between ways to go on.
-            let chooses = self.blocks[block.index()] || self.is_ordered_branch(function, block) && !control.can_leave(function, block);
+            let chooses = self.blocks[block.index()]
+                || self.is_ordered_branch(function, block) && !control.can_leave(function, block);
             for edge in function[block].terminator.edges() {
                 for (parameter, &argument) in function[edge.target].parameters.iter().zip(&edge.arguments) {
                     self.values[parameter.index()] |= chooses || self.is_ordered(argument);
@@ -131,7 +173,8 @@ impl Order {
     }
 
     pub fn is_ordered_branch(&self, function: &Function, block: Block) -> bool {
-        self.is_ordered_block(block) || function[block].terminator.operand().is_some_and(|condition| self.is_ordered(condition))
+        self.is_ordered_block(block)
+            || function[block].terminator.operand().is_some_and(|condition| self.is_ordered(condition))
     }
 
     /// Records an instruction that was added since.
@@ -164,7 +207,9 @@ fn is_bound(rules: &Typed, value: Value, cells: &Cells, inference: &Inference) -
     let reads_runtime_arrays = effects.contains(Effects::READS_ARRAYS)
         && instruction.arguments.iter().all(|&argument| array_named(rules, argument).is_none());
     effects.intersects(Effects::WORLD | Effects::READS_WORLD)
-        || hidden.is_some_and(|hidden| !hidden.reads.is_clear() || !hidden.writes.is_clear() || effects.contains(Effects::OUTPUT))
+        || hidden.is_some_and(|hidden| {
+            !hidden.reads.is_clear() || !hidden.writes.is_clear() || effects.contains(Effects::OUTPUT)
+        })
         || is_unknown_array && instruction.op != Op::AsArray
         || reads_runtime_arrays && cells.reaches_environment
 }
@@ -174,7 +219,10 @@ fn private_pairs(function: &Function, turn: &[Block]) -> Vec<Vec<Value>> {
     let (mut pairs, mut tallied) = (Vec::new(), None);
     for &value in turn.iter().flat_map(|&block| &function[block].body) {
         let effects = function[value].op.effects();
-        let cached = function[value].arguments.iter().filter(|&&argument| function[argument].op.effects().contains(Effects::SCRATCH));
+        let cached = function[value]
+            .arguments
+            .iter()
+            .filter(|&&argument| function[argument].op.effects().contains(Effects::SCRATCH));
         let tally = tallied.filter(|_| effects.contains(Effects::READS_TALLY));
         pairs.extend(cached.copied().chain(tally).map(|source| vec![source, value]));
         tallied = effects.contains(Effects::WRITES_TALLY).then_some(value).or(tallied);
@@ -190,11 +238,15 @@ fn after_record_writes(rules: &Typed, turn: &[Block], inference: &Inference) -> 
     loop {
         let (mut found, mut settled) = (Vec::new(), true);
         for (place, &block) in turn.iter().enumerate() {
-            let mut changed = place > 0 && rules.flow.predecessors(block).iter().any(|from| changed_at_end[from.index()]);
+            let mut changed =
+                place > 0 && rules.flow.predecessors(block).iter().any(|from| changed_at_end[from.index()]);
             for &value in function[block].body.iter().filter(|&&value| function[value].op != Op::Advance) {
                 let effects = effects_of(&function[value], inference);
                 changed |= effects.contains(Effects::WRITES_RECORD);
-                found.extend((changed && effects.intersects(Effects::READS_RECORD | Effects::WRITES_RECORD)).then_some(value));
+                found.extend(
+                    (changed && effects.intersects(Effects::READS_RECORD | Effects::WRITES_RECORD))
+                        .then_some(value),
+                );
             }
             settled &= std::mem::replace(&mut changed_at_end[block.index()], changed) == changed;
         }

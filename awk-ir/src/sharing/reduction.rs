@@ -36,7 +36,11 @@ impl Uses {
         for (value, instruction) in function.placed() {
             instruction.arguments.iter().for_each(|argument| users[argument.index()].push(Some(value)));
         }
-        function.blocks.iter().flat_map(|block| block.terminator.uses()).for_each(|used| users[used.index()].push(None));
+        function
+            .blocks
+            .iter()
+            .flat_map(|block| block.terminator.uses())
+            .for_each(|used| users[used.index()].push(None));
         Self { users, homes: function.homes() }
     }
 
@@ -69,13 +73,17 @@ pub fn recognize(rules: &Typed, uses: &Uses, all: &[Value]) -> Option<(Merge, Ve
         return None;
     }
     let pairs = || loads.iter().copied().zip(stores.iter().copied());
-    if tests.is_empty() && positions <= stores.len()
-        && let Some(checks) = pairs().map(|(load, store)| accesses.addition(load, store)).collect::<Option<Vec<_>>>()
+    if tests.is_empty()
+        && positions <= stores.len()
+        && let Some(checks) =
+            pairs().map(|(load, store)| accesses.addition(load, store)).collect::<Option<Vec<_>>>()
     {
         return Some((Merge::Add, checks.concat()));
     }
     match (&loads[..], &stores[..], tests.len()) {
-        (&[load], &[store], 0 | 1) if positions == 0 || positions == 2 => accesses.extreme(load, store, tests.first().copied()),
+        (&[load], &[store], 0 | 1) if positions == 0 || positions == 2 => {
+            accesses.extreme(load, store, tests.first().copied())
+        }
         _ => None,
     }
 }
@@ -108,7 +116,8 @@ impl Accesses<'_> {
 
     /// `cell += x` or `cell -= x`, with neither the old nor the new value put to any other use.
     fn addition(&self, load: Value, store: Value) -> Option<Vec<Check>> {
-        let converted = self.uses.only_user(load).filter(|&user| matches!(self.op(user), Op::ToNum | Op::ToNumChecked));
+        let converted =
+            self.uses.only_user(load).filter(|&user| matches!(self.op(user), Op::ToNum | Op::ToNumChecked));
         let old = converted.unwrap_or(load);
         let sum = self.uses.only_user(old)?;
         let addend = match (self.op(sum), self.operands(sum)) {
@@ -116,30 +125,47 @@ impl Accesses<'_> {
             (Op::Add, &[left, _]) => left,
             _ => return None,
         };
-        let follows = self.all.windows(2).any(|pair| pair == [load, store]) && self.home(load) == self.home(store);
-        let is_step = self.rules.type_of(addend).range().is_some_and(|(least, most)| -1 <= least && most <= 1);
-        let checks = if is_step { vec![] } else { vec![(Op::ExpectExact, addend, store), (Op::ExpectExact, sum, store)] };
-        (follows && self.uses.only_user(sum) == Some(store) && self.position(load) == self.position(store)).then_some(checks)
+        let follows =
+            self.all.windows(2).any(|pair| pair == [load, store]) && self.home(load) == self.home(store);
+        let is_step =
+            self.rules.type_of(addend).range().is_some_and(|(least, most)| -1 <= least && most <= 1);
+        let checks = if is_step {
+            vec![]
+        } else {
+            vec![(Op::ExpectExact, addend, store), (Op::ExpectExact, sum, store)]
+        };
+        (follows && self.uses.only_user(sum) == Some(store) && self.position(load) == self.position(store))
+            .then_some(checks)
     }
 
     /// `if (x > cell) cell = x`, perhaps after `!(key in array) ||`.
     fn extreme(&self, load: Value, store: Value, test: Option<Value>) -> Option<(Merge, Vec<Check>)> {
         let (function, flow) = (&self.rules.function, &self.rules.flow);
-        let (comparing, storing, candidate) = (self.home(load), self.home(store), *self.operands(store).last()?);
-        let Terminator::Branch(compare, [then, otherwise]) = &function[comparing].terminator else { return None };
+        let (comparing, storing, candidate) =
+            (self.home(load), self.home(store), *self.operands(store).last()?);
+        let Terminator::Branch(compare, [then, otherwise]) = &function[comparing].terminator else {
+            return None;
+        };
         let sides = self.operands(*compare);
         let (relation, compared) = match (Relation::from_imm(function[*compare].imm), sides.get(..2)?) {
             (relation, &[left, right]) if right == load => (relation, left),
             (relation, &[left, right]) if left == load => (relation.mirrored(), right),
             _ => return None,
         };
-        let only_compared = |value: Value| self.uses.users[value.index()].iter().all(|&user| user == Some(*compare));
-        let feeds_compare = |user: &Option<Value>| user.is_some_and(|user| user == *compare || sides.contains(&user) && only_compared(user));
-        let only_stores = function[storing].body.iter().all(|&value| self.all.contains(&value) || self.op(value).effects().only_reads());
+        let only_compared =
+            |value: Value| self.uses.users[value.index()].iter().all(|&user| user == Some(*compare));
+        let feeds_compare = |user: &Option<Value>| {
+            user.is_some_and(|user| user == *compare || sides.contains(&user) && only_compared(user))
+        };
+        let only_stores = function[storing]
+            .body
+            .iter()
+            .all(|&value| self.all.contains(&value) || self.op(value).effects().only_reads());
         let Terminator::Jump(after) = &function[storing].terminator else { return None };
         let is_plain = matches!(self.op(*compare), Op::Compare | Op::CompareParsed)
             && matches!(relation, Relation::Less | Relation::Greater)
-            && (compared == candidate || test.is_some() && self.is_repeated(compared, candidate, [comparing, storing]))
+            && (compared == candidate
+                || test.is_some() && self.is_repeated(compared, candidate, [comparing, storing]))
             && self.uses.users[load.index()].iter().all(feeds_compare)
             && self.uses.users[compare.index()].len() == 1
             && (then.target, otherwise.target) == (storing, after.target)
@@ -147,7 +173,9 @@ impl Accesses<'_> {
             && after.arguments == otherwise.arguments
             && self.key(load) == self.key(store)
             && flow.predecessors(storing).len() == 1 + usize::from(test.is_some())
-            && test.is_none_or(|test| self.guards(test, comparing, storing) && Some(self.operands(test)[1]) == self.key(store));
+            && test.is_none_or(|test| {
+                self.guards(test, comparing, storing) && Some(self.operands(test)[1]) == self.key(store)
+            });
         let checks = vec![(Op::ExpectNumeric, compared, *compare), (Op::ExpectNumeric, candidate, store)];
         is_plain.then_some((Merge::Extreme { relation, first_wins: test.is_some() }, checks))
     }
@@ -164,9 +192,10 @@ impl Accesses<'_> {
 
     /// Whether a test of presence leads to the comparison if it holds and straight to the store if not.
     fn guards(&self, test: Value, comparing: Block, storing: Block) -> bool {
-        let only_compares = self.rules.function[comparing].body.iter().all(|&value| {
-            self.all.contains(&value) || self.rules.function[value].op.effects().only_reads()
-        });
+        let only_compares = self.rules.function[comparing]
+            .body
+            .iter()
+            .all(|&value| self.all.contains(&value) || self.rules.function[value].op.effects().only_reads());
         matches!(&self.rules.function[self.home(test)].terminator,
             Terminator::Branch(condition, [present, absent])
                 if *condition == test && (present.target, absent.target) == (comparing, storing))

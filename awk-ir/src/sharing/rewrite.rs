@@ -16,17 +16,32 @@ use crate::types::Type;
 /// The answer may turn out not to be needed, but finding it no longer holds up the other workers.
 pub fn match_early(rules: &mut Typed, control: &Control, order: &Order, guesses: &dyn Guesses) -> bool {
     let function = &mut rules.function;
-    if function.placed().any(|(_, found)| found.op == Op::Call || found.op != Op::Advance && found.op.effects().contains(Effects::WRITES_RECORD)) {
+    if function.placed().any(|(_, found)| {
+        found.op == Op::Call || found.op != Op::Advance && found.op.effects().contains(Effects::WRITES_RECORD)
+    }) {
         return false;
     }
     let mut moved = false;
-    for &block in rules.flow.order.iter().filter(|&&block| control.region(block) == Region::Turn && order.is_ordered_block(block)) {
+    for &block in rules
+        .flow
+        .order
+        .iter()
+        .filter(|&&block| control.region(block) == Region::Turn && order.is_ordered_block(block))
+    {
         let mut dominators = std::iter::successors(Some(block), |&inner| Some(rules.flow.dominator(inner)));
-        let Some(early) = dominators.find(|&outer| !order.is_ordered_block(outer)).filter(|&early| early != control.head) else { continue };
+        let Some(early) =
+            dominators.find(|&outer| !order.is_ordered_block(outer)).filter(|&early| early != control.head)
+        else {
+            continue;
+        };
         for value in function[block].body.clone() {
             let test = function[value].clone();
-            if test.op == Op::RecordMatches && function[test.arguments[0]].op == Op::Const && !guesses.distrusts(test.span) {
-                let regex = function.append(early, Op::Const, function[test.arguments[0]].imm, &[], test.span);
+            if test.op == Op::RecordMatches
+                && function[test.arguments[0]].op == Op::Const
+                && !guesses.distrusts(test.span)
+            {
+                let regex =
+                    function.append(early, Op::Const, function[test.arguments[0]].imm, &[], test.span);
                 rules.types.push(rules.types[test.arguments[0].index()]);
                 function[value].arguments[0] = regex;
                 function[block].body.retain(|&other| other != value);
@@ -39,10 +54,16 @@ pub fn match_early(rules: &mut Typed, control: &Control, order: &Order, guesses:
 }
 
 /// Adds the checks behind each guess, and makes output and shared arrays safe for the free stage.
-pub fn adapt_to_workers(rules: &mut Typed, control: &Control, cells: &Cells, order: &mut Order, inference: &Inference) {
+pub fn adapt_to_workers(
+    rules: &mut Typed,
+    control: &Control,
+    cells: &Cells,
+    order: &mut Order,
+    inference: &Inference,
+) {
     let mut checks = Vec::new();
     for cell in cells.by_name.values().filter(|cell| !order.is_ordered(cell.accesses[0])) {
-        checks.extend(&cell.checks);
+        checks.extend_from_slice(&cell.checks);
         for &access in cell.accesses.iter().filter(|_| matches!(cell.role, Role::Lent | Role::Copied)) {
             let op = &mut rules.function[access].op;
             match *op {
@@ -54,10 +75,13 @@ pub fn adapt_to_workers(rules: &mut Typed, control: &Control, cells: &Cells, ord
     }
     // A block's output goes out whole, unless the ordered stage has its own to add or can stop part way.
     let interrupts = Effects::OUTPUT | Effects::WORLD | Effects::FAILS | Effects::WARNS;
-    let interleaves = rules.function.placed().any(|(value, found)| order.is_ordered(value) && effects_of(found, inference).intersects(interrupts))
-        || order.can_stop(&rules.function, control);
+    let interleaves =
+        rules.function.placed().any(|(value, found)| {
+            order.is_ordered(value) && effects_of(found, inference).intersects(interrupts)
+        }) || order.can_stop(&rules.function, control);
 
-    let inner_headers: Vec<Block> = rules.flow.loops.iter().map(|found| found.header).filter(|&header| header != control.head).collect();
+    let inner_headers: Vec<Block> =
+        rules.flow.loops.iter().map(|found| found.header).filter(|&header| header != control.head).collect();
     for block in rules.flow.order.clone() {
         if control.region(block) != Region::Turn || order.is_ordered_block(block) {
             continue;
@@ -68,7 +92,7 @@ pub fn adapt_to_workers(rules: &mut Typed, control: &Control, cells: &Cells, ord
             stage.append(Op::Poll, 0, &[], body.first().copied().unwrap_or_default(), false);
         }
         for value in body {
-            for &(check, operand, _) in checks.iter().filter(|&&&(.., before)| before == value) {
+            for &(check, operand, _) in checks.iter().filter(|&&(.., before)| before == value) {
                 stage.append(check, 0, &[operand], value, false);
             }
             let is_output = stage.rules.function[value].op.effects().contains(Effects::OUTPUT);

@@ -35,25 +35,36 @@ enum Need {
 
 pub fn stages(rules: &Typed, control: &Control, order: &Order) -> (Typed, Option<Typed>) {
     let function = &rules.function;
-    let blocks_in = |region| rules.flow.order.iter().copied().filter(move |&block| control.region(block) == region);
-    let (ordered_exits, free_exits): (Vec<Block>, Vec<Block>) =
-        blocks_in(Region::Turn).filter(|&block| control.can_leave(function, block)).partition(|&block| order.is_ordered_branch(function, block));
+    let blocks_in =
+        |region| rules.flow.order.iter().copied().filter(move |&block| control.region(block) == region);
+    let (ordered_exits, free_exits): (Vec<Block>, Vec<Block>) = blocks_in(Region::Turn)
+        .filter(|&block| control.can_leave(function, block))
+        .partition(|&block| order.is_ordered_branch(function, block));
     let acting = |is_ordered: bool| {
         let all = blocks_in(Region::Turn).flat_map(|block| &function[block].body).copied();
-        all.filter(move |&value| order.is_ordered(value) == is_ordered && function[value].op != Op::Advance && !function[value].op.effects().is_silent())
+        all.filter(move |&value| {
+            order.is_ordered(value) == is_ordered
+                && function[value].op != Op::Advance
+                && !function[value].op.effects().is_silent()
+        })
     };
 
     let mut ordered = Slice::new(rules, control);
-    let mut needs: Vec<Need> = acting(true).map(Need::Value).chain(ordered_exits.iter().copied().map(Need::Branch)).collect();
+    let mut needs: Vec<Need> =
+        acting(true).map(Need::Value).chain(ordered_exits.iter().copied().map(Need::Branch)).collect();
     let has_ordered_work = !needs.is_empty();
     for block in blocks_after(function, control, &ordered_exits) {
-        needs.extend(function[block].parameters.iter().chain(&function[block].body).copied().map(Need::Value));
+        needs
+            .extend(function[block].parameters.iter().chain(&function[block].body).copied().map(Need::Value));
         needs.push(Need::Branch(block));
     }
     let homes = function.homes();
     ordered.mark(needs, |value| {
         let op = function[value].op;
-        control.region(homes[value.index()]) == Region::Turn && !order.is_ordered(value) && !is_anywhere(op) && op != Op::Advance
+        control.region(homes[value.index()]) == Region::Turn
+            && !order.is_ordered(value)
+            && !is_anywhere(op)
+            && op != Op::Advance
     });
 
     let mut free = Slice::new(rules, control);
@@ -63,7 +74,10 @@ pub fn stages(rules: &Typed, control: &Control, order: &Order) -> (Typed, Option
     for (value, _) in function.placed().filter(|(_, found)| found.op == Op::Poll) {
         free.values[value.index()] = true;
     }
-    (free.into_free_stage(&ordered.taped, &free_exits), has_ordered_work.then(|| ordered.into_ordered_stage()))
+    (
+        free.into_free_stage(&ordered.taped, &free_exits),
+        has_ordered_work.then(|| ordered.into_ordered_stage()),
+    )
 }
 
 /// The blocks outside the turn that these exits lead to.
@@ -72,7 +86,10 @@ fn blocks_after(function: &Function, control: &Control, exits: &[Block]) -> Vec<
     let mut searched = 0;
     while let Some(&block) = found.get(searched) {
         for edge in function[block].terminator.edges() {
-            found.extend((control.region(edge.target) == Region::Leaving && !found.contains(&edge.target)).then_some(edge.target));
+            found.extend(
+                (control.region(edge.target) == Region::Leaving && !found.contains(&edge.target))
+                    .then_some(edge.target),
+            );
         }
         searched += 1;
     }
@@ -82,7 +99,14 @@ fn blocks_after(function: &Function, control: &Control, exits: &[Block]) -> Vec<
 impl<'a> Slice<'a> {
     fn new(rules: &'a Typed, control: &'a Control) -> Self {
         let (values, blocks) = (rules.function.instructions.len(), rules.function.blocks.len());
-        Self { rules, control, homes: rules.function.homes(), values: vec![false; values], branches: vec![false; blocks], taped: vec![false; values] }
+        Self {
+            rules,
+            control,
+            homes: rules.function.homes(),
+            values: vec![false; values],
+            branches: vec![false; blocks],
+            taped: vec![false; values],
+        }
     }
 
     fn mark(&mut self, mut needs: Vec<Need>, is_on_tape: impl Fn(Value) -> bool) {
@@ -97,12 +121,27 @@ impl<'a> Slice<'a> {
                     self.taped[value.index()] = is_on_tape(value);
                     needs.extend((!is_anywhere(instruction.op)).then_some(Need::Block(home)));
                     if !self.taped[value.index()] {
-                        needs.extend(instruction.arguments.iter().chain(&incoming[value.index()]).copied().map(Need::Value));
+                        needs.extend(
+                            instruction
+                                .arguments
+                                .iter()
+                                .chain(&incoming[value.index()])
+                                .copied()
+                                .map(Need::Value),
+                        );
                         let ways_in = flow.predecessors(home).iter().filter(|_| instruction.op == Op::Param);
-                        needs.extend(ways_in.map(|&from| if self.control.can_leave(function, from) { Need::Block(from) } else { Need::Branch(from) }));
+                        needs.extend(ways_in.map(|&from| {
+                            if self.control.can_leave(function, from) {
+                                Need::Block(from)
+                            } else {
+                                Need::Branch(from)
+                            }
+                        }));
                     }
                 }
-                Need::Block(block) => needs.extend(self.control.deciders(block).iter().copied().map(Need::Branch)),
+                Need::Block(block) => {
+                    needs.extend(self.control.deciders(block).iter().copied().map(Need::Branch))
+                }
                 Need::Branch(block) if !std::mem::replace(&mut self.branches[block.index()], true) => {
                     needs.push(Need::Block(block));
                     needs.extend(function[block].terminator.operand().map(Need::Value));
@@ -129,7 +168,11 @@ impl<'a> Slice<'a> {
             }
             for edge in data.terminator.edges_mut() {
                 let mut parameters = whole[edge.target].parameters.iter();
-                edge.arguments.retain(|_| parameters.next().is_some_and(|value| self.values[value.index()] && !self.taped[value.index()]));
+                edge.arguments.retain(|_| {
+                    parameters
+                        .next()
+                        .is_some_and(|value| self.values[value.index()] && !self.taped[value.index()])
+                });
             }
         }
         function[Function::ENTRY].body.splice(..0, constants);
@@ -140,7 +183,9 @@ impl<'a> Slice<'a> {
         let mut stage = self.cut();
         let function = &mut stage.function;
         // Borrowed text lasts until the block is done with, unless the record's memory is reused meanwhile.
-        let recycles = function.placed().any(|(_, found)| found.op == Op::Call || found.op.effects().contains(Effects::RECYCLES));
+        let recycles = function
+            .placed()
+            .any(|(_, found)| found.op == Op::Call || found.op.effects().contains(Effects::RECYCLES));
         for block in function.block_ids() {
             let body = std::mem::take(&mut function[block].body);
             for value in function[block].parameters.clone().into_iter().chain(body) {
@@ -153,11 +198,20 @@ impl<'a> Slice<'a> {
             }
         }
         for &exit in exits {
-            let span = function[exit].terminator.operand().map(|condition| function[condition].span).unwrap_or_default();
+            let span = function[exit]
+                .terminator
+                .operand()
+                .map(|condition| function[condition].span)
+                .unwrap_or_default();
             let surprise = function.add_block();
             function.append(surprise, Op::Surprise, 0, &[], span);
             let leaves = |edge: &&mut Edge| self.control.region(edge.target) == Region::Leaving;
-            function[exit].terminator.edges_mut().iter_mut().filter(leaves).for_each(|edge| *edge = surprise.into());
+            function[exit]
+                .terminator
+                .edges_mut()
+                .iter_mut()
+                .filter(leaves)
+                .for_each(|edge| *edge = surprise.into());
         }
         finish(stage)
     }
@@ -167,10 +221,12 @@ impl<'a> Slice<'a> {
         let function = &mut stage.function;
         for block in function.block_ids() {
             let data = &mut function[block];
-            let popped: Vec<Value> = data.parameters.extract_if(.., |value| self.taped[value.index()]).collect();
+            let popped: Vec<Value> =
+                data.parameters.extract_if(.., |value| self.taped[value.index()]).collect();
             data.body.splice(..0, popped);
         }
-        for (instruction, _) in function.instructions.iter_mut().zip(&self.taped).filter(|(_, taped)| **taped) {
+        for (instruction, _) in function.instructions.iter_mut().zip(&self.taped).filter(|(_, taped)| **taped)
+        {
             (instruction.op, instruction.imm) = (Op::Pop, 0);
             instruction.arguments.clear();
         }

@@ -25,7 +25,8 @@ pub fn cut_steady_branches(
 ) -> Vec<(Block, Value)> {
     let (function, flow, homes) = (&rules.function, &rules.flow, rules.function.homes());
     let writes = Effects::WRITES_GLOBALS | Effects::WRITES_ARRAYS | Effects::WRITES_SETTINGS | Effects::WORLD;
-    let writers: Vec<_> = function.placed().filter(|(_, found)| effects_of(found, inference).intersects(writes)).collect();
+    let writers: Vec<_> =
+        function.placed().filter(|(_, found)| effects_of(found, inference).intersects(writes)).collect();
     let (mut settled, mut guessed) = (Vec::new(), Vec::new());
     for &block in &flow.order {
         let Terminator::Branch(condition, edges) = &function[block].terminator else { continue };
@@ -33,11 +34,14 @@ pub fn cut_steady_branches(
         let Some(truth) = guesses.evaluate(function, *condition) else { continue };
         let side = usize::from(truth != 0.0);
         let untaken = edges[side].target;
-        let is_cut = |writer: Value| flow.predecessors(untaken).len() == 1 && flow.dominates(untaken, homes[writer.index()]);
-        let changes_condition = |writer: &Instruction| match inference.preparer.summaries.hidden_globals(writer) {
-            Some(hidden) => globals.iter().any(|&global| hidden.writes[global as usize]),
-            None => writer.op == Op::StoreGlobal && globals.contains(&writer.imm),
+        let is_cut = |writer: Value| {
+            flow.predecessors(untaken).len() == 1 && flow.dominates(untaken, homes[writer.index()])
         };
+        let changes_condition =
+            |writer: &Instruction| match inference.preparer.summaries.hidden_globals(writer) {
+                Some(hidden) => globals.iter().any(|&global| hidden.writes[global as usize]),
+                None => writer.op == Op::StoreGlobal && globals.contains(&writer.imm),
+            };
         if writers.iter().any(|&(writer, found)| !is_cut(writer) && changes_condition(found)) {
             continue;
         }
@@ -84,13 +88,21 @@ fn sources(function: &Function, value: Value, inference: &Inference) -> Option<(
 
 /// Within a file the counters rise together, so neither can catch up with the other or fall back to a number
 /// that it has passed.
-fn is_settled(function: &Function, condition: Value, inference: &Inference, guesses: &mut dyn Guesses) -> bool {
+fn is_settled(
+    function: &Function,
+    condition: Value,
+    inference: &Inference,
+    guesses: &mut dyn Guesses,
+) -> bool {
     let is_fixed = |value| sources(function, value, inference).is_some_and(|(_, counts)| !counts);
     let is_counter = |value: Value| matches!(function[value].op, Op::RecordNumber | Op::FileRecordNumber);
     let mut has_passed = |counter, bound| {
         is_counter(counter)
             && is_fixed(bound)
-            && guesses.evaluate(function, counter).zip(guesses.evaluate(function, bound)).is_some_and(|(count, bound)| count > bound)
+            && guesses
+                .evaluate(function, counter)
+                .zip(guesses.evaluate(function, bound))
+                .is_some_and(|(count, bound)| count > bound)
     };
     match (function[condition].op, &function[condition].arguments[..]) {
         _ if is_fixed(condition) => true,

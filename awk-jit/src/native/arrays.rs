@@ -29,7 +29,7 @@ impl Emitter<'_> {
                 let held = self.take(operands[0]);
                 if self.ownership.may_borrow(operands[0]) { self.code.compacted(held) } else { held }
             }
-            Op::Element | Op::Mention => Held::Int(self.locate(value)),
+            Op::Element | Op::Mention | Op::ExpectElement => Held::Int(self.locate(value)),
             Op::Contains => {
                 let position = self.locate(value);
                 let found = self.code.test(position, IntCC::SignedGreaterThanOrEqual, 0);
@@ -88,7 +88,7 @@ impl Emitter<'_> {
     }
 
     /// The cell that an array and a position name.
-    fn cell_of(&mut self, operands: &[Value]) -> Word {
+    pub fn cell_of(&mut self, operands: &[Value]) -> Word {
         let ([array, _], position) = (self.words(operands[0]), self.integer(operands[1]));
         self.cell(array, position)
     }
@@ -151,6 +151,10 @@ impl Emitter<'_> {
         if op == Op::Contains {
             let absent = self.code.word(!0);
             return Held::Int(self.code.ins().select(is_vacant, absent, position));
+        }
+        if op == Op::ExpectElement {
+            self.code.leave_if(is_vacant, otherwise);
+            return Held::Int(position);
         }
         self.code.rarely(is_vacant, |code| {
             let fresh = code.word(if op == Op::Mention { Kind::Untyped } else { Kind::Unset }.tag());

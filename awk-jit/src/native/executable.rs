@@ -83,7 +83,7 @@ pub struct Door(DoorFunction);
 
 impl Door {
     /// The arguments have the types that the instance was specialised on, the runtime is the one that it was
-    /// compiled for, and the compiler still exists. `Tiers`, the only caller, sees to all three.
+    /// compiled for, and the compiler still exists. `Tiers`, which owns it, sees to all three.
     pub(crate) fn enter(self, runtime: &mut Runtime, mut arguments: Arguments) -> Result<Value> {
         let mut result = MaybeUninit::uninit();
         // SAFETY: as stated above. The code takes over the arguments' references, so they are not dropped here.

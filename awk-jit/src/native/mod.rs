@@ -16,12 +16,14 @@ mod operations;
 mod ownership;
 mod records;
 mod shims;
+mod tape;
 mod text;
 
 use std::fmt::Write;
+use std::rc::Rc;
 
 use awk_ir::analysis::Summaries;
-use awk_ir::{Inference, InstanceId, Op, Program};
+use awk_ir::{Inference, InstanceId, Op, Program, Type, Typed};
 use awk_runtime::{Runtime, Value};
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::I64;
@@ -44,9 +46,9 @@ pub type Refusal = Box<dyn std::error::Error>;
 struct Scope<'a> {
     inference: &'a Inference<'a>,
     /// The words of each constant.
-    constants: &'a [[u64; 2]],
-    /// The code holds the addresses of these, so it serves one runtime.
-    globals: &'a [Value],
+    constants: Rc<[[u64; 2]]>,
+    /// The code holds the addresses of these, so it serves one runtime. Without them it uses a worker's own.
+    globals: Option<&'a [Value]>,
     utf8: bool,
 }
 
@@ -68,6 +70,8 @@ pub struct Compiler {
     /// Declared, and not yet defined.
     pending: Vec<InstanceId>,
     doors: HashMap<InstanceId, Door>,
+    /// How many stages there are, to name the next.
+    stages: usize,
     /// The stage to list, and the listing so far.
     pub listing: Option<(Stage, String)>,
 }
@@ -81,6 +85,7 @@ impl Compiler {
             functions: HashMap::default(),
             pending: Vec::new(),
             doors: HashMap::default(),
+            stages: 0,
             listing: None,
         })
     }
@@ -99,20 +104,51 @@ impl Compiler {
         if let Some(&door) = self.doors.get(&id) {
             return Ok(door);
         }
-        let constants = self.executable.constants.clone();
-        let scope = Scope {
-            inference,
-            constants: &constants,
-            globals: &runtime.variables.globals,
-            utf8: runtime.settings.utf8,
-        };
-        let door = self.define_door(id, inference)?;
-        while let Some(next) = self.pending.pop() {
-            self.define_instance(next, &scope)?;
-        }
-        let door = self.executable.finish(door)?;
+        let instance = inference.instance(id);
+        let function = self.declare(id, inference)?;
+        let door = self.open(function, &instance.parameters, instance.result, inference, runtime)?;
         self.doors.insert(id, door);
         Ok(door)
+    }
+
+    /// Compiles one of the two stages that threads run. The free one serves any worker's runtime.
+    pub fn stage(
+        &mut self,
+        stage: &Typed,
+        is_free: bool,
+        inference: &Inference,
+        runtime: &Runtime,
+    ) -> Result<Door, Refusal> {
+        self.stages += 1;
+        let name = format!("%{}.{}", if is_free { "free" } else { "ordered" }, self.stages);
+        let function =
+            self.executable.declare(&name, &self.signature([].into_iter(), Some(Form::of(stage.result))))?;
+        let scope = self.scope(inference, runtime);
+        self.define(function, stage, false, &Scope { globals: scope.globals.filter(|_| !is_free), ..scope })?;
+        self.open(function, &[], stage.result, inference, runtime)
+    }
+
+    fn scope<'a>(&self, inference: &'a Inference<'a>, runtime: &'a Runtime) -> Scope<'a> {
+        let (constants, globals) = (self.executable.constants.clone(), Some(&runtime.variables.globals[..]));
+        Scope { inference, constants, globals, utf8: runtime.settings.utf8 }
+    }
+
+    /// Compiles all that is pending, and a door to `function`.
+    fn open(
+        &mut self,
+        function: FuncId,
+        parameters: &[Type],
+        result: Type,
+        inference: &Inference,
+        runtime: &Runtime,
+    ) -> Result<Door, Refusal> {
+        let scope = self.scope(inference, runtime);
+        while let Some(id) = self.pending.pop() {
+            let is_recursive = scope.summaries().is_recursive(inference.instance(id).entry.function);
+            self.define(self.functions[&id], &inference.optimize(id), is_recursive, &scope)?;
+        }
+        let door = self.define_door(function, parameters, result)?;
+        self.executable.finish(door)
     }
 
     fn signature(&self, parameters: impl Iterator<Item = Form>, result: Option<Form>) -> Signature {
@@ -137,8 +173,13 @@ impl Compiler {
         Ok(declared)
     }
 
-    fn define_instance(&mut self, id: InstanceId, scope: &Scope) -> Result<(), Refusal> {
-        let typed = scope.inference.optimize(id);
+    fn define(
+        &mut self,
+        function: FuncId,
+        typed: &Typed,
+        is_recursive: bool,
+        scope: &Scope,
+    ) -> Result<(), Refusal> {
         let mut callees = HashMap::default();
         for (call, _) in typed.function.placed().filter(|(_, instruction)| instruction.op == Op::Call) {
             if let Some(&callee) = typed.callees.get(&call) {
@@ -149,32 +190,30 @@ impl Compiler {
                 );
             }
         }
-        let is_recursive = scope.summaries().is_recursive(scope.inference.instance(id).entry.function);
-        let (function, config) = (self.functions[&id], self.executable.module().target_config());
+        let config = self.executable.module().target_config();
         let (code, arguments) = self.begin(function);
-        let mut builder = Emitter::new(code, scope, &typed, callees).emit(&arguments, is_recursive).builder;
+        let mut builder = Emitter::new(code, scope, typed, callees).emit(&arguments, is_recursive).builder;
         builder.seal_all_blocks();
         builder.finalize(config);
         self.end(function, Some(&typed.function.name))
     }
 
-    /// Defines a function that takes an instance's arguments from memory and leaves its result there.
-    fn define_door(&mut self, id: InstanceId, inference: &Inference) -> Result<FuncId, Refusal> {
-        let (instance, callee) = (inference.instance(id), self.declare(id, inference)?);
+    /// Defines a function that takes another's arguments from memory and leaves its result there.
+    fn define_door(&mut self, callee: FuncId, parameters: &[Type], result: Type) -> Result<FuncId, Refusal> {
         let door = self
             .executable
-            .declare(&format!("door.{id}"), &self.signature([Form::Int; 2].into_iter(), None))?;
+            .declare(&format!("door.{callee}"), &self.signature([Form::Int; 2].into_iter(), None))?;
         let callee = self.executable.module_mut().declare_func_in_func(callee, &mut self.context.func);
         let config = self.executable.module().target_config();
         let (mut code, addresses) = self.begin(door);
         let mut words = vec![code.runtime];
-        for (index, &parameter) in instance.parameters.iter().enumerate() {
+        for (index, &parameter) in parameters.iter().enumerate() {
             words.extend(
                 code.load_value(Form::of(parameter), addresses[0], index * size_of::<Value>()).words(),
             );
         }
         let call = code.ins().call(callee, &words);
-        let result = Form::of(instance.result).gather(code.builder.inst_results(call));
+        let result = Form::of(result).gather(code.builder.inst_results(call));
         code.store_value(result, addresses[1], 0);
         code.ins().return_(&[]);
         code.builder.seal_all_blocks();

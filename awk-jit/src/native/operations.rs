@@ -4,6 +4,7 @@ use std::mem::offset_of;
 
 use awk_ir::{Constant, Kinds, Op, Outcome, Type, Value};
 use awk_runtime::input::Cursor;
+use awk_runtime::worker::Tape;
 use awk_runtime::{Kind, Runtime};
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -20,7 +21,13 @@ impl Emitter<'_> {
         let inline = match op {
             Op::Const => Some(self.constant(value)),
             Op::Call => Some(self.call_function(value)),
-            Op::GlobalArray => Some(Held::Array(self.code.word(self.scope.globals[imm].raw()[0]))),
+            Op::GlobalArray => Some(Held::Array(match self.scope.globals {
+                Some(globals) => self.code.word(globals[imm].raw()[0]),
+                None => {
+                    let address = self.global(imm);
+                    self.code.load(address, 0)
+                }
+            })),
             Op::LoadGlobal => {
                 let address = self.global(imm);
                 Some(self.load_cell(value, address))
@@ -37,7 +44,8 @@ impl Emitter<'_> {
                 .or_else(|| self.comparison(value))
                 .or_else(|| self.array_operation(value))
                 .or_else(|| self.record_operation(value))
-                .or_else(|| self.text_operation(value)),
+                .or_else(|| self.text_operation(value))
+                .or_else(|| self.stage_operation(value)),
         };
         let result = inline.unwrap_or_else(|| self.call_runtime(value));
         (op.outcome() != Outcome::Nothing).then_some(result)
@@ -72,7 +80,11 @@ impl Emitter<'_> {
     }
 
     fn global(&mut self, index: usize) -> Word {
-        self.code.word(std::ptr::from_ref(&self.scope.globals[index]) as u64)
+        if let Some(globals) = self.scope.globals {
+            return self.code.word(std::ptr::from_ref(&globals[index]) as u64);
+        }
+        let globals = self.code.load(self.code.runtime, Tape::GLOBALS);
+        self.code.ins().iadd_imm_s(globals, (index * size_of::<awk_runtime::Value>()) as i64)
     }
 
     /// Reads a global or an element as the result of `value`.

@@ -173,3 +173,14 @@ pub extern "C" fn destroy(low: u64, high: u64) {
 pub extern "C" fn stack_is_full(runtime: &mut Runtime) {
     runtime.failure = Some(too_deep());
 }
+
+/// Copies far text to where it lasts until the block's turn.
+pub extern "C" fn keep_on_tape(runtime: &mut Runtime, low: u64, high: u64) -> Words {
+    // SAFETY: native code passes the words of a live value, and keeps its reference.
+    let text = ManuallyDrop::new(unsafe { Value::from_raw([low, high]) });
+    runtime.tape.keep(text.kind(), text.bytes()).into()
+}
+
+pub extern "C" fn grow_tape(runtime: &mut Runtime) {
+    runtime.tape.grow();
+}

@@ -139,6 +139,35 @@ impl Array {
         })
     }
 
+    /// As [`entries`](Self::entries), in the order that would make an equal table if they were inserted so.
+    pub fn entries_as_inserted(&self) -> Vec<(Value, Value)> {
+        self.read(|table| table.entries().map(|(key, at)| (key.to_text(), table.cell(at).clone())).collect())
+    }
+
+    /// An empty array that remembers as much about the order of its keys as `target` will need.
+    pub fn for_merging_into(target: &Self) -> Self {
+        let array = Self::new();
+        if target.read(Table::has_text_keys) {
+            array.write(Table::hold_keys_as_text);
+        }
+        array
+    }
+
+    /// Whether this still remembers all that `target` needs. It may not if that has had its first text key since.
+    pub fn keeps_order_for(&self, target: &Self) -> bool {
+        self.len() < 2 || self.read(Table::keeps_all_order) || !target.read(Table::has_text_keys)
+    }
+
+    /// The element at a position, holding no reference.
+    ///
+    /// # Safety
+    /// It is a scalar, and stays in the array for as long as the result is used.
+    #[inline]
+    unsafe fn lend(&self, position: usize) -> Value {
+        // SAFETY: by this function's contract.
+        self.read(|table| unsafe { table.cell(position).lend() })
+    }
+
     #[inline]
     pub(crate) fn into_raw(self) -> *mut Shared {
         ManuallyDrop::new(self).0.as_ptr()
@@ -181,4 +210,11 @@ impl std::fmt::Debug for Array {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_map().entries(self.entries()).finish()
     }
+}
+
+/// The operation `LendElement`.
+#[inline]
+pub fn lend(_: &mut crate::Runtime, array: &Array, position: i64) -> Value {
+    // SAFETY: a plan uses this only on an array of scalars that nothing changes while its workers run.
+    unsafe { array.lend(position as usize) }
 }

@@ -51,6 +51,8 @@ pub(super) struct Table {
     index: HashTable<u32>,
     hasher: RandomState,
     form: Form,
+    /// Whether it has been of the form `Text` from the start, so that no keys were ever put in ascending order.
+    began_as_text: bool,
 }
 
 impl Table {
@@ -190,7 +192,7 @@ impl Table {
     fn convert(&mut self, form: Form) {
         if self.len() == 0 {
             self.clear();
-            self.form = form;
+            (self.form, self.began_as_text) = (form, form == Form::Text);
             return;
         }
         let old = std::mem::take(self);
@@ -198,6 +200,19 @@ impl Table {
         for position in old.walk() {
             self.place(old.key_at(position), old.cells[position].clone());
         }
+    }
+
+    pub fn has_text_keys(&self) -> bool {
+        self.form == Form::Text
+    }
+
+    /// Makes an empty table keep even integers in order of insertion.
+    pub fn hold_keys_as_text(&mut self) {
+        self.convert(Form::Text);
+    }
+
+    pub fn keeps_all_order(&self) -> bool {
+        self.began_as_text
     }
 
     pub fn remove(&mut self, key: Key) {
@@ -223,7 +238,7 @@ impl Table {
         }
         self.cells.clear();
         self.index.clear();
-        (self.form, self.outline.length) = (Form::Dense, 0);
+        (self.form, self.began_as_text, self.outline.length) = (Form::Dense, false, 0);
         self.refresh_outline();
     }
 
@@ -258,7 +273,7 @@ impl Table {
     }
 
     /// Each key with its position, in the order of the cells.
-    fn entries(&self) -> impl Iterator<Item = (Key<'_>, usize)> {
+    pub fn entries(&self) -> impl Iterator<Item = (Key<'_>, usize)> {
         let (first, step) = if self.form == Form::Dense { (0, 1) } else { (1, 2) };
         let filled = (first..self.cells.len()).step_by(step).filter(|&at| !self.cells[at].is_vacant());
         filled.map(|position| (self.key_at(position), position))

@@ -17,6 +17,9 @@ const CONTEXT: usize = 4;
 /// The kernel copies fastest to the start of a cache line.
 const ALIGNMENT: usize = 64;
 
+/// Room in front of a worker's stretch for the start of a record that the last one left unfinished.
+const HEADROOM: usize = 4 << 10;
+
 #[derive(Default)]
 pub(super) struct Block {
     bytes: Vec<u8>,
@@ -79,6 +82,47 @@ impl Block {
             self.read_size = most;
         }
         Ok(())
+    }
+
+    pub fn unused_bytes(&self) -> &[u8] {
+        &self.bytes[self.unused()]
+    }
+
+    /// Empties the block, for a stretch of up to `size` bytes that does not follow on from what it held.
+    pub fn clear_for(&mut self, size: usize) {
+        let needed = HEADROOM + ALIGNMENT + size + PADDING + self.spare;
+        if self.bytes.len() < needed {
+            self.bytes.resize(needed, 0);
+        }
+        let start = HEADROOM + self.bytes.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        (self.origin, self.start, self.end) = (start, start, start);
+    }
+
+    /// Has `read` put up to `size` bytes in a cleared block, and gives their number.
+    pub fn fill(&mut self, size: usize, read: impl FnOnce(&mut [u8]) -> usize) -> usize {
+        let count = read(&mut self.bytes[self.end..][..size]);
+        self.end += count;
+        count
+    }
+
+    pub fn prepend(&mut self, head: &[u8]) {
+        if let Some(lacking @ 1..) = head.len().checked_sub(self.start) {
+            self.bytes.splice(..0, std::iter::repeat_n(0, lacking));
+            (self.start, self.end) = (self.start + lacking, self.end + lacking);
+        }
+        self.start -= head.len();
+        self.origin = self.start;
+        self.bytes[self.start..][..head.len()].copy_from_slice(head);
+    }
+
+    /// Makes the first `length` unused bytes all that there will ever be.
+    pub fn truncate(&mut self, length: usize) {
+        (self.end, self.is_last) = (self.start + length, true);
+    }
+
+    /// Makes all that a filled block holds unused again.
+    pub fn rewind(&mut self) {
+        self.start = self.origin;
     }
 
     /// A record that takes many reads is moved only before the first of them.

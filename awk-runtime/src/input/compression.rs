@@ -3,6 +3,7 @@
 use std::io::{self, BufReader, Read};
 
 use super::encoding::peek;
+use super::feed::Origin;
 use super::main_input::Source;
 
 /// The most memory that a file can make its decoder use.
@@ -70,10 +71,11 @@ impl Read for Decoding {
 }
 
 /// Decompresses a source whose name and first bytes agree on a format.
-pub(super) fn decompressed(source: Source, name: &[u8]) -> io::Result<Source> {
+pub(super) fn decompressed(source: Source, name: &[u8], origin: &mut Origin) -> io::Result<Source> {
     let Some(format) = Format::of_name(name) else { return Ok(source) };
     let (head, rest) = peek(source, |head| head.len() >= 6)?;
     let is_compressed = format.starts(&head);
+    origin.transform_if(is_compressed);
     let source = Box::new(io::Cursor::new(head).chain(rest));
     Ok(if is_compressed { Box::new(Decoding(format.decoder(source)?)) } else { source })
 }

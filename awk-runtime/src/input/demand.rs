@@ -17,6 +17,7 @@ const MEMORY: usize = 1 << 17;
 /// The rows in the first batch. Each later one may have twice as many.
 const FIRST_BATCH: usize = 8;
 
+#[derive(Clone)]
 pub(crate) struct Demand {
     want: Want,
     /// What was asked of the last batch and was not there.

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use encoding_rs::{Encoding, UTF_8};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::feed::Origin;
 use super::main_input::Source;
 use super::terminator::Terminator;
 use crate::error::{Fatal, Result, quoted};
@@ -47,13 +48,19 @@ pub(super) fn peek(mut source: Source, enough: impl Fn(&[u8]) -> bool) -> io::Re
 }
 
 /// A byte-order mark overrides the encoding that was `given`.
-pub(super) fn decoded(source: Source, given: Option<&'static Encoding>) -> io::Result<Source> {
+pub(super) fn decoded(
+    source: Source,
+    given: Option<&'static Encoding>,
+    origin: &mut Origin,
+) -> io::Result<Source> {
     let (head, rest) =
         peek(source, |head| !MARKS.iter().any(|mark| mark.len() > head.len() && mark.starts_with(head)))?;
     if UTF32_MARKS.iter().any(|mark| head.starts_with(mark)) {
         return Err(io::Error::other("it is in UTF-32; convert it with `iconv -f UTF-32 -t UTF-8`"));
     }
     let (encoding, mark_length) = Encoding::for_bom(&head).unwrap_or((given.unwrap_or(UTF_8), 0));
+    origin.skip(mark_length);
+    origin.transform_if(encoding != UTF_8);
     let mut head = io::Cursor::new(head);
     head.set_position(mark_length as u64);
     let source = head.chain(rest);
@@ -66,7 +73,11 @@ pub(super) fn decoded(source: Source, given: Option<&'static Encoding>) -> io::R
 }
 
 /// Turns carriage returns into newlines where the terminator would not otherwise find the ends of lines.
-pub(super) fn with_newlines(source: Source, terminator: &Terminator) -> io::Result<Source> {
+pub(super) fn with_newlines(
+    source: Source,
+    terminator: &Terminator,
+    origin: &mut Origin,
+) -> io::Result<Source> {
     let has_quoting = matches!(terminator, Terminator::Csv(_));
     let (source, has_returns): (Source, _) = match terminator {
         Terminator::Line | Terminator::Csv(_) => {
@@ -80,6 +91,7 @@ pub(super) fn with_newlines(source: Source, terminator: &Terminator) -> io::Resu
         Terminator::Paragraph => (source, true),
         Terminator::Byte(_) | Terminator::Regex(_) | Terminator::End => (source, false),
     };
+    origin.transform_if(has_returns);
     Ok(if has_returns { Box::new(ReturnsAsNewlines { source, after_return: false }) } else { source })
 }
 

@@ -7,6 +7,7 @@
 
 use std::io::{self, Read};
 
+use super::feed::Origin;
 use super::operands::resume_file;
 use super::rows::Rows;
 use super::suspicion::Suspicion;
@@ -16,7 +17,7 @@ use crate::scan::lines::BATCH_BYTES;
 use crate::scan::range;
 use crate::{Runtime, stream};
 
-pub(super) type Source = Box<dyn Read>;
+pub(super) type Source = Box<dyn Read + Send>;
 
 pub(super) struct OpenFile {
     pub reader: Reader<Source>,
@@ -25,18 +26,34 @@ pub(super) struct OpenFile {
     pub suspicion: Suspicion,
     /// `nextfile` has run.
     pub is_skipped: bool,
+    pub origin: Origin,
+    /// The position before which it is not offered to threads.
+    pub unshared_until: u64,
+}
+
+impl OpenFile {
+    pub fn new(reader: Reader<Source>, origin: Origin) -> Self {
+        Self {
+            reader,
+            origin,
+            may_wait: false,
+            suspicion: Suspicion::default(),
+            is_skipped: false,
+            unshared_until: 0,
+        }
+    }
 }
 
 #[derive(Default)]
 pub(super) struct MainInput {
-    file: Option<OpenFile>,
+    pub file: Option<OpenFile>,
     rows: Rows,
     /// How many rows the cursor was given, until they are dropped.
     attached: usize,
     /// How many of the last batch's rows were reached and how many were not, until the demand has learnt it.
     outcome: Option<(usize, usize)>,
     /// The line of the last record that was reached before the rows were dropped; 0 before the first.
-    line: usize,
+    pub line: usize,
     /// Where the last file ended, until the next is opened.
     last_place: Option<String>,
 }

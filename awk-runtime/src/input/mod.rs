@@ -7,12 +7,16 @@
 //! | a batch of records is found in the block | `reader`, `terminator` |
 //! | each record becomes a row of field bounds | `rows`, as far as `demand` says |
 //! | the program walks the rows | `cursor`, fed by `main_input` |
+//! | or threads take blocks of whole records | `feed`, `handover`, `ahead` |
 
+mod ahead;
 mod block;
 mod compression;
 pub mod cursor;
 mod demand;
 mod encoding;
+mod feed;
+mod handover;
 mod header;
 mod main_input;
 mod operands;
@@ -32,6 +36,9 @@ pub use self::cursor::{
     set_record_number,
 };
 use self::demand::Demand;
+pub use self::feed::{Feed, Prospect, keep_unshared, may_share, prospect, read_ahead};
+pub(crate) use self::handover::become_worker;
+pub use self::handover::{block_text, count_records, pass_block, rewind, walk_block, walk_own_block};
 use self::main_input::MainInput;
 pub use self::main_input::{getline, place, refill, skip_file};
 use self::operands::Operands;

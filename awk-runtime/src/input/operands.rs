@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::feed::Origin;
 use super::main_input::{OpenFile, Source, forget_place, replace_file, unreadable};
 use super::suspicion::Suspicion;
 use super::{Reader, compression, encoding, header, set_file_record_number};
@@ -33,9 +34,10 @@ impl Operands {
     }
 }
 
-struct Counted(stream::Source, Arc<AtomicU64>);
+/// Adds what it reads to [`Input::bytes_read`](super::Input::bytes_read).
+pub(super) struct Counted<R>(pub R, pub Arc<AtomicU64>);
 
-impl Read for Counted {
+impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
     }
@@ -131,13 +133,19 @@ pub fn start_file(runtime: &mut Runtime, is_skipped: bool) -> Result<()> {
         source.set_timeout(stream::read_timeout(runtime, name));
         stream::before_waiting(runtime)?;
     }
+    let mut origin = match source.regular_file() {
+        Some((file, offset)) => Origin::File(file, offset),
+        None if source.can_read_ahead() => Origin::Stream(None),
+        None => Origin::OnDemand,
+    };
     let mut source: Source = Box::new(Counted(source, runtime.input.bytes_read()));
     if !is_skipped {
         let given = encoding::named(&runtime.settings.data)?;
-        source = as_text(runtime, source, name, given).map_err(|error| unreadable(name, &error))?;
+        source =
+            as_text(runtime, source, name, given, &mut origin).map_err(|error| unreadable(name, &error))?;
     }
     let suspicion = Suspicion::new(&runtime.settings.data, runtime.input.is_data);
-    let mut file = OpenFile { reader: Reader::new(source), may_wait, suspicion, is_skipped };
+    let mut file = OpenFile { may_wait, suspicion, is_skipped, ..OpenFile::new(Reader::new(source), origin) };
     file.reader.set_name(name);
     file.reader.is_one_record = crate::extension::reads_whole_files(runtime);
     if runtime.settings.data.header && !is_skipped {
@@ -153,12 +161,17 @@ fn as_text(
     mut source: Source,
     name: &[u8],
     given: Option<&'static encoding_rs::Encoding>,
+    origin: &mut Origin,
 ) -> io::Result<Source> {
     if !runtime.settings.data.no_decompress {
-        source = compression::decompressed(source, name)?;
+        source = compression::decompressed(source, name, origin)?;
     }
     if runtime.input.is_data {
-        source = encoding::with_newlines(encoding::decoded(source, given)?, &runtime.input.terminator)?;
+        source = encoding::with_newlines(
+            encoding::decoded(source, given, origin)?,
+            &runtime.input.terminator,
+            origin,
+        )?;
     }
     Ok(source)
 }

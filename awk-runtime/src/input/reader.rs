@@ -35,6 +35,8 @@ pub struct Reader<R = Box<dyn Read>> {
     /// The size of the next batch. It starts small again whenever one is thrown away.
     limit: usize,
     lines_before_batch: usize,
+    /// How many bytes have come into the block.
+    received: u64,
     /// Tells which terminator the batch was found with.
     terminator_version: u64,
     /// Whether all of the source is one record, whatever `RS` is.
@@ -53,6 +55,7 @@ impl<R: Read> Reader<R> {
             progress: Progress::default(),
             limit: 16,
             lines_before_batch: 0,
+            received: 0,
             terminator_version: 0,
             is_one_record: false,
         }
@@ -205,6 +208,42 @@ impl<R: Read> Reader<R> {
     /// Reads once, when no record is waiting. Whatever pointed into the block is then invalid.
     pub(super) fn read(&mut self, most: usize) -> io::Result<()> {
         self.end_batch();
-        self.block.read(&mut self.source, most)
+        let before = self.block.unused().len();
+        self.block.read(&mut self.source, most)?;
+        self.received += (self.block.unused().len() - before) as u64;
+        Ok(())
+    }
+
+    /// How many bytes come before the first that no batch has covered.
+    #[inline]
+    pub(super) fn position(&self) -> u64 {
+        self.received - self.block.unused().len() as u64
+    }
+
+    /// Ends the batch early. The records that were not taken become unused bytes again.
+    pub(super) fn drop_waiting(&mut self) {
+        if let Some(&[start, _]) = self.waiting().first() {
+            self.taken += 1;
+            (self.lines_before_batch, self.block.start) = (self.line_of_taken(0) - 1, start as usize);
+            self.batch = Found::default();
+        }
+        self.end_batch();
+        self.progress = Progress::default();
+    }
+
+    /// How many lines have been passed, when there is no batch.
+    pub(super) fn lines(&self) -> usize {
+        self.lines_before_batch
+    }
+
+    pub(super) fn set_lines(&mut self, lines: usize) {
+        self.lines_before_batch = lines;
+    }
+
+    /// Goes on `skipped` bytes further, where `text` comes before what the source has next. There is no batch.
+    pub(super) fn resume(&mut self, skipped: u64, text: &[u8]) {
+        self.received = self.position() + skipped + text.len() as u64;
+        self.block.clear_for(0);
+        self.block.prepend(text);
     }
 }

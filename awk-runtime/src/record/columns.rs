@@ -22,6 +22,7 @@ pub(super) struct Columns {
     warned: HashSet<Vec<u8>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Header {
     names: Vec<Vec<u8>>,
     /// Such as `orders.csv:1`.
@@ -40,6 +41,11 @@ impl Columns {
             met_empty_file: false,
             warned: HashSet::new(),
         }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.numbers.iter().zip(&other.numbers).for_each(|(own, number)| own.set(number.get()));
+        (self.header, self.warned) = (other.header.clone(), other.warned.clone());
     }
 }
 

@@ -235,6 +235,11 @@ impl Current {
         matches!(self.whole, Whole::Stale)
     }
 
+    /// Whether `$0` is, or will be, made from the fields.
+    pub fn is_joined(&self) -> bool {
+        matches!(self.whole, Whole::Stale | Whole::Rebuilt)
+    }
+
     /// `NF`, after `split`.
     #[inline]
     pub fn count(&self) -> usize {

@@ -227,3 +227,26 @@ pub fn as_csv(runtime: &mut Runtime) -> Result<Value> {
     let joiner = Joiner { separator: variables.ofs.bytes(), convfmt: &variables.convfmt };
     current.as_csv(|parts, text| joiner.join_as_csv(parts, settings.data.output, text))
 }
+
+/// Makes a worker split records, and name their columns, as the main runtime does.
+pub(crate) fn copy_settings(worker: &mut Runtime, main: &Runtime) -> Result<()> {
+    worker.record.columns.copy_from(&main.record.columns);
+    separators::copy_separators(worker, main)
+}
+
+/// Gives the main runtime the record that a worker ended on, with whatever was assigned to it.
+pub fn copy_record(main: &mut Runtime, worker: &mut Runtime) -> Result<()> {
+    worker.record.current.adopt(&mut worker.input.cursor);
+    if !worker.record.current.is_joined() {
+        return set_field(main, 0, &field(worker, 0)?);
+    }
+    set_field(main, 0, &Value::EMPTY)?;
+    let count = field_count(worker)?;
+    for index in 1..=count as usize {
+        if let Some(value) = existing_field(worker, index) {
+            set_field(main, index as i64, &value)?;
+        }
+    }
+    editable(main, count as usize)?.resize(count as usize);
+    Ok(())
+}

@@ -254,3 +254,21 @@ pub(crate) fn set_csv_separator(runtime: &mut Runtime, separator: u8) {
         runtime.input.set_terminator(Terminator::Csv(separator));
     }
 }
+
+/// Makes a worker find records and fields as the main runtime does.
+pub(super) fn copy_separators(worker: &mut Runtime, main: &Runtime) -> Result<()> {
+    if let Splitter::Marks(Marks::Csv(separator)) = *main.record.splitter() {
+        set_csv_separator(worker, separator);
+        return Ok(());
+    }
+    let Separators { method, fs, rs, fields, .. } = &main.record.separators;
+    worker.record.separators.fs = fs.unshared();
+    worker.record.separators.rs = rs.unshared();
+    interpret_rs(worker)?;
+    interpret_fs(worker, true)?;
+    match method {
+        Method::Separator => Ok(()),
+        Method::Widths => set_field_widths(worker, fields),
+        Method::Pattern => set_field_pattern(worker, fields),
+    }
+}

@@ -1,7 +1,8 @@
 //! `getline` from a file, a command or a socket.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek};
+use std::sync::Arc;
 use std::time::Duration;
 
 use rustix::io::Errno;
@@ -49,6 +50,17 @@ impl Source {
 
     pub fn may_wait(&self) -> bool {
         self.may_wait
+    }
+
+    /// Another descriptor for a regular file, and the offset that the two share.
+    pub fn regular_file(&self) -> Option<(Arc<File>, u64)> {
+        let (Origin::File(file), false) = (&self.origin, self.may_wait) else { return None };
+        Some((Arc::new(file.try_clone().ok()?), (&*file).stream_position().ok()?))
+    }
+
+    /// Whether a thread may read it before the program asks.
+    pub fn can_read_ahead(&self) -> bool {
+        self.timeout.is_none() && !matches!(self.origin, Origin::Host(_))
     }
 
     pub fn set_timeout(&mut self, timeout: Option<Duration>) {

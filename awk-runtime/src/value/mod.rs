@@ -24,7 +24,7 @@ use std::ptr::copy_nonoverlapping;
 use bstr::BStr;
 
 use self::heap::{HEADER_SIZE, Header};
-use crate::array::Array;
+use crate::array::{Array, Key};
 use crate::error::{Fatal, Result};
 
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
@@ -326,6 +326,21 @@ impl Value {
     #[inline]
     pub fn into_owned(self) -> Self {
         if self.is_borrowed() { self.clone() } else { self }
+    }
+
+    /// A copy that shares no count with this value, and so may go to another thread.
+    pub fn unshared(&self) -> Self {
+        match self.as_array() {
+            Some(array) => {
+                let copy = Array::for_merging_into(array);
+                for (key, element) in array.entries_as_inserted() {
+                    copy.set(Key::Text(&key.unshared()), element.unshared());
+                }
+                copy.into()
+            }
+            None if self.is_far() => Self::text(self.kind(), self.bytes()),
+            None => Self::from_words(self.low, self.high),
+        }
     }
 
     /// The array, if this refers to one.

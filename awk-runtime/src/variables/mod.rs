@@ -10,6 +10,7 @@ mod symbols;
 use std::io;
 
 pub use self::assignment::as_assignment;
+pub(crate) use self::special::copy_settings;
 pub use self::special::{Special, load_special, store_special};
 pub(crate) use self::symbols::{load_named, store_named};
 pub use self::symbols::{load_symbol, store_symbol, symbols};

@@ -2,7 +2,7 @@
 
 use crate::number::NumberFormat;
 use crate::settings::{Dialect, Lint};
-use crate::{Kind, Result, Runtime, Value, convert, input, record};
+use crate::{Array, Kind, Result, Runtime, Value, convert, input, record};
 
 macro_rules! specials {
     ($($variant:ident $name:literal = $initial:expr;)*) => {
@@ -167,4 +167,21 @@ fn set_lint(runtime: &mut Runtime, value: &Value) {
     if std::mem::replace(&mut runtime.settings.lint, lint) != Lint::Off && lint == Lint::Off {
         runtime.warn("the assignment to `LINT` turns `--lint` off");
     }
+}
+
+/// Gives a worker the main runtime's specials, `ENVIRON` and `PROCINFO`. The record follows its own four.
+pub(crate) fn copy_settings(worker: &mut Runtime, main: &Runtime) -> Result<()> {
+    use Special::*;
+    for special in [Convfmt, Ofmt, Ofs, Ors, Subsep, TextDomain, IgnoreCase] {
+        store(worker, special, &main.variables.get(special).unshared())?;
+    }
+    let (own, main) = (&mut worker.variables, &main.variables);
+    own.specials = main.specials.each_ref().map(Value::unshared);
+    // These were made text by the `CONVFMT` of their time.
+    [own.ofs, own.ors, own.subsep] = [&main.ofs, &main.ors, &main.subsep].map(Value::unshared);
+    own.output_separators = main.output_separators;
+    let copy = |array: &Array| Value::from(array.clone()).unshared().as_array().cloned();
+    own.environ = main.environ.as_ref().and_then(copy);
+    own.procinfo = copy(&main.procinfo).unwrap_or_default();
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! The table of flags. Parsing, the help, the man page and the completions all come from it.
 
+use std::num::NonZeroUsize;
 use std::os::unix::ffi::OsStrExt;
 
 use kawk::inspect::Stage;
@@ -127,8 +128,13 @@ const COMPILER: &[Flag] = &[
                 _ => Engine::Auto,
             };
         }),
+    Flag::kawk("jobs", "Use at most this many threads")
+        .details("The default is one for each core that the process may use, and more are never started. The output is the same for any number.")
+        .short('j')
+        .counts(|typed, count| typed.options.jobs = NonZeroUsize::new(count))
+        .brief(),
     Flag::kawk("explain", "Print what the compiler finds out, and run nothing")
-        .details("This gives each variable's type, and why one had to stay dynamic.")
+        .details("This gives each variable's type, why one had to stay dynamic, and what runs in parallel.")
         .sets(|typed| typed.view = Some(View::Explanation)),
     Flag::kawk("dump", "Print a stage of the compiler, and run nothing")
         .details("The stages are the syntax tree, kawk's typed form, Cranelift's form and machine code.")
@@ -144,6 +150,9 @@ const COMPILER: &[Flag] = &[
     Flag::gawk('s', "no-optimize", "Accepted, and has no effect"),
     Flag::kawk("block-size", "Read this many bytes at a time, to test what crosses blocks")
         .counts(|typed, size| typed.options.block_size = Some(size))
+        .hidden(),
+    Flag::kawk("ordered-share", "Report the share of the threads' work that was done in order")
+        .sets(|typed| typed.reports_share = true)
         .hidden(),
     Flag::kawk("switch-after", "Compile after this many calls and loop turns, to test the switch")
         .counts(|typed, steps| typed.options.engine = Engine::SwitchAfter(steps))

@@ -62,6 +62,9 @@ fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
             let outcome = run.execute().map_err(|error| {
                 Failure::from(error).advised(|error| advice::on_operands(error, &job.operands))
             })?;
+            if let Some(share) = outcome.ordered_share().filter(|_| job.reports_share) {
+                eprintln!("kawk: ordered share {share:.4}");
+            }
             let status = outcome.status();
             // The system takes back a large array at once, where freeing it would visit every element.
             std::mem::forget((outcome, program));

@@ -23,6 +23,7 @@ pub struct Typed {
     pub traditional: bool,
     pub posix: bool,
     pub view: Option<View>,
+    pub reports_share: bool,
     /// Writes what is to be printed in place of any other work.
     pub document: Option<fn() -> String>,
     pub operands: Vec<OsString>,

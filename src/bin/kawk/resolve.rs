@@ -35,6 +35,7 @@ pub struct Job {
     pub assignments: Vec<(String, Vec<u8>)>,
     pub operands: Vec<OsString>,
     pub view: Option<View>,
+    pub reports_share: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -56,8 +57,8 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
     }
     let operands = typed.operands.iter().filter_map(|operand| variable(operand.as_encoded_bytes()).ok());
     typed.options.assigned = Some(operands.chain(assignments.clone()).map(|(name, _)| name).collect());
-    let Typed { sources, options, operands, view, warnings, .. } = typed;
-    Ok(Job { sources, bare_program, options, assignments, operands, view, warnings })
+    let Typed { sources, options, operands, view, reports_share, warnings, .. } = typed;
+    Ok(Job { sources, bare_program, options, assignments, operands, view, reports_share, warnings })
 }
 
 fn settle_dialect(typed: &mut Typed, posixly_correct: bool) {

@@ -1,0 +1,155 @@
+//! Shares the main rules between threads, with the same result as one would give.
+//!
+//! Between batches of records, [`Sharer`] decides whether the rest of the file is worth it. If so it asks
+//! `awk_ir::sharing` for a plan that fits the `present` state, compiles its two stages, and runs a `section`: a
+//! stretch of the file in which each `worker` takes blocks. A section ends with the file or at a surprise, and
+//! leaves the main input just where one thread would have been.
+
+mod present;
+mod section;
+mod worker;
+
+use std::num::NonZeroUsize;
+use std::time::{Duration, Instant};
+
+use awk_ir::sharing::{Obstacle, Plan, Rules};
+use awk_ir::{FunctionId, Inference, Span};
+use awk_runtime::input::{self, Feed, Prospect};
+use awk_runtime::{Result, Runtime};
+use foldhash::HashMap;
+
+use self::present::Present;
+pub use self::section::Timing;
+use self::section::{Ending, Section, Stages};
+use crate::native::{Compiler, Refusal};
+
+/// A file of this size repays planning and threads whatever the program. A smaller one may, once the run has
+/// shown that it is not a short one.
+const LARGE: u64 = 16 << 20;
+const MODEST: u64 = 1 << 20;
+const NOT_SHORT: Duration = Duration::from_millis(10);
+/// How much input passes between one look at that and the next.
+const INTERVAL: u64 = 256 << 10;
+
+pub struct Sharer {
+    jobs: Option<NonZeroUsize>,
+    /// Settled when it is first needed, since asking the system takes time.
+    threads: Option<usize>,
+    started: Instant,
+    rules: Option<Rules>,
+    compiled: HashMap<Vec<u32>, Stages>,
+    /// How often work from each source has surprised.
+    strikes: HashMap<Span, u32>,
+    pub timing: Timing,
+}
+
+impl Sharer {
+    pub fn new(jobs: Option<NonZeroUsize>) -> Self {
+        let (compiled, strikes, timing) = Default::default();
+        Self { jobs, threads: None, started: Instant::now(), rules: None, compiled, strikes, timing }
+    }
+
+    /// Runs `rules` on as much more of the open file as threads can take. False if the program exits.
+    #[inline]
+    pub fn share(
+        &mut self,
+        rules: FunctionId,
+        inference: &mut Inference,
+        compiler: &mut Compiler,
+        main: &mut Runtime,
+    ) -> Result<bool> {
+        if !input::may_share(main) {
+            return Ok(true);
+        }
+        // A test that sets the size of blocks wants threads on any input, and as many as it asks for.
+        let test_block = main.settings.block_size.map(|size| size as u64).filter(|_| self.jobs.is_some());
+        let (is_worthwhile, wait) = match input::prospect(main) {
+            Some(_) if test_block.is_some() => (true, 0),
+            Some(Prospect::Bytes(..MODEST)) | None => (false, u64::MAX),
+            Some(Prospect::Bytes(LARGE..)) => (true, 0),
+            Some(Prospect::Bytes(size) | Prospect::Stream(size)) => {
+                (size >= MODEST && self.started.elapsed() >= NOT_SHORT, INTERVAL)
+            }
+        };
+        if !is_worthwhile {
+            input::keep_unshared(main, wait);
+            return Ok(true);
+        }
+        let threads = *self.threads.get_or_insert_with(|| {
+            let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+            self.jobs.map_or_else(cores, |jobs| {
+                if test_block.is_some() { jobs.get() } else { jobs.get().min(cores()) }
+            })
+        });
+        let prepared = (threads > 1).then(|| {
+            input::read_ahead(main);
+            let mut present = Present {
+                program: inference.preparer.program,
+                runtime: main,
+                strikes: &self.strikes,
+                has_begun: true,
+            };
+            let plan = self
+                .rules
+                .get_or_insert_with(|| Rules::of(inference, rules))
+                .plan(inference, &mut present)
+                .ok()?;
+            Some((self.compile(&plan, inference, compiler, main).ok()?, plan, Feed::open(main)?))
+        });
+        let Some((stages, plan, feed)) = prepared.flatten() else {
+            input::keep_unshared(main, if threads > 1 { test_block.unwrap_or(LARGE) } else { u64::MAX });
+            return Ok(true);
+        };
+
+        let (ending, unfinished) = Section::run(main, feed, &plan, stages, threads, &mut self.timing)?;
+        let pause = match ending {
+            Ending::Exit => return Ok(false),
+            Ending::Drained => test_block.unwrap_or(MODEST),
+            Ending::Surprise(span) => {
+                let strikes = self.strikes.entry(span).or_default();
+                *strikes += 1;
+                // What no plan can avoid must not make the run start and stop all the time.
+                test_block.unwrap_or(INTERVAL / 4) << (*strikes).min(12)
+            }
+        };
+        input::keep_unshared(main, unfinished + pause);
+        Ok(true)
+    }
+
+    fn compile(
+        &mut self,
+        plan: &Plan,
+        inference: &Inference,
+        compiler: &mut Compiler,
+        main: &Runtime,
+    ) -> std::result::Result<Stages, Refusal> {
+        let signature = plan.signature();
+        if let Some(&stages) = self.compiled.get(&signature) {
+            return Ok(stages);
+        }
+        let ordered =
+            plan.ordered.as_ref().map(|stage| compiler.stage(stage, false, inference, main)).transpose()?;
+        let stages = Stages { free: compiler.stage(&plan.free, true, inference, main)?, ordered };
+        self.compiled.insert(signature, stages);
+        Ok(stages)
+    }
+}
+
+/// The plan that is likely deep in the last file of a run that has not begun.
+pub fn foresee(
+    rules: FunctionId,
+    inference: &mut Inference,
+    runtime: &mut Runtime,
+) -> std::result::Result<Plan, Obstacle> {
+    const DEEP: i64 = 1 << 40;
+    let files = runtime.variables.argv.len().saturating_sub(1).max(1);
+    input::set_record_number(runtime, DEEP * files as i64 + 1);
+    input::set_file_record_number(runtime, DEEP + 1);
+    let mut present = Present {
+        program: inference.preparer.program,
+        runtime,
+        strikes: &HashMap::default(),
+        has_begun: false,
+    };
+    Rules::of(inference, rules).plan(inference, &mut present)
+}

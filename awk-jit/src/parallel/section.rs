@@ -1,0 +1,145 @@
+//! One stretch of a file on several threads: starting them, and putting the main input right afterwards.
+#![allow(unsafe_code)]
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use awk_ir::Span;
+use awk_ir::sharing::Plan;
+use awk_runtime::input::{self, Feed};
+use awk_runtime::worker::Relay;
+use awk_runtime::{Fatal, Result, Runtime};
+
+use super::worker::Worker;
+use crate::native::Door;
+
+#[derive(Clone, Copy)]
+pub struct Stages {
+    pub free: Door,
+    pub ordered: Option<Door>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The file has ended or stalled, or `nextfile` has run.
+    Drained,
+    Surprise(Span),
+    Exit,
+}
+
+/// Time spent on blocks, over all threads and without waiting.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Timing {
+    pub free: Duration,
+    pub ordered: Duration,
+}
+
+/// Moves a runtime, or a worker with its runtime, to another thread.
+///
+/// A runtime is bound to one thread only by counts that are not atomic. Those of the main runtime are touched only
+/// in a turn, under the relay's lock. A worker shares no counted value with it or with another worker, apart from
+/// the arrays that it is lent; it only reads those, and it is made and dropped while no other thread runs.
+pub struct Handed<T>(pub T);
+
+// SAFETY: as above.
+unsafe impl<T> Send for Handed<T> {}
+
+/// What workers take turns with.
+pub struct Turn<'a> {
+    pub main: Handed<&'a mut Runtime>,
+    /// The bytes whose records have been run.
+    pub finished: u64,
+    pub outcome: Result<Ending>,
+}
+
+pub struct Section<'a> {
+    pub plan: &'a Plan,
+    pub stages: Stages,
+    pub feed: Feed,
+    /// `NR` and `FNR` before the next block.
+    pub counters: Relay<[i64; 2]>,
+    pub turns: Relay<Turn<'a>>,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+impl<'a> Section<'a> {
+    /// Gives how the section ended, and how many bytes were dealt out and not run.
+    pub fn run(
+        main: &'a mut Runtime,
+        feed: Feed,
+        plan: &'a Plan,
+        stages: Stages,
+        threads: usize,
+        timing: &mut Timing,
+    ) -> Result<(Ending, u64)> {
+        let is_cancelled = Arc::<AtomicBool>::default();
+        let workers = (0..threads).map(|_| Worker::new(main, plan, is_cancelled.clone()).map(Handed));
+        let mut workers = workers.collect::<Result<Vec<_>>>()?;
+        let (counters, stack_limit) =
+            ([input::record_number(main), input::file_record_number(main)], main.stack_limit);
+        let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained) });
+        let section = Self { plan, stages, feed, counters: Relay::new(counters), turns, is_cancelled };
+
+        std::thread::scope(|scope| {
+            let Some((first, others)) = workers.split_first_mut() else { return };
+            let section = &section;
+            for worker in others {
+                // With fewer threads than were wanted, or none, the result is the same.
+                _ = std::thread::Builder::new().spawn_scoped(scope, move || section.serve(worker, None));
+            }
+            section.serve(first, Some(stack_limit));
+        });
+
+        let Turn { main: Handed(main), finished, outcome } = section.turns.into_inner();
+        main.stack_limit = stack_limit;
+        let mut unfinished: Vec<_> =
+            workers.iter().filter_map(|Handed(worker)| worker.unfinished()).collect();
+        unfinished.sort_unstable_by_key(|&(number, _)| number);
+        let unfinished = unfinished.into_iter().map(|(_, text)| text).collect::<Vec<_>>().concat();
+        for Handed(worker) in &workers {
+            timing.free += worker.timing.free;
+            timing.ordered += worker.timing.ordered;
+        }
+        let (ending, count) = (outcome?, unfinished.len() as u64);
+        section
+            .feed
+            .close(main, finished, unfinished)
+            .map_err(|error| Fatal::new(format!("cannot go on with the input: {error}")))?;
+        Ok((ending, count))
+    }
+
+    /// The thread that began the section has its stack already.
+    fn serve(&self, Handed(worker): &mut Handed<Worker>, stack_limit: Option<usize>) {
+        /// Frees the other workers if this one panics.
+        struct Guard<'a, 'b>(&'a Section<'b>);
+        impl Drop for Guard<'_, '_> {
+            fn drop(&mut self) {
+                if std::thread::panicking() {
+                    self.0.cancel();
+                    self.0.turns.close();
+                }
+            }
+        }
+        let _guard = Guard(self);
+        match stack_limit {
+            None if self.plan.makes_calls() => crate::stack::with_room(|limit| worker.work(self, limit)),
+            limit => worker.work(self, limit.unwrap_or(0)),
+        }
+    }
+
+    /// Tells every worker that no more blocks will have a turn.
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+        self.feed.stop();
+        self.counters.close();
+    }
+}
+
+/// Adds the time that `work` takes to `total`.
+pub fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *total += start.elapsed();
+    result
+}

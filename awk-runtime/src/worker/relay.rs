@@ -1,0 +1,87 @@
+//! State that threads take turns with, in the order of their blocks' numbers.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// A turn usually comes within a fraction of a block's time, and sooner than a sleeping thread can be woken.
+const PATIENCE: Duration = Duration::from_micros(200);
+const CLOSED: usize = usize::MAX;
+
+pub struct Relay<T> {
+    /// Whose turn it is. It changes only under the lock.
+    turn: AtomicUsize,
+    state: Mutex<T>,
+    sleepers: AtomicUsize,
+    passed: Condvar,
+}
+
+impl<T> Relay<T> {
+    pub fn new(state: T) -> Self {
+        Self {
+            turn: AtomicUsize::new(0),
+            state: Mutex::new(state),
+            sleepers: AtomicUsize::new(0),
+            passed: Condvar::new(),
+        }
+    }
+
+    /// Waits for turn `number` and runs `leg`. The turn then passes on, unless `leg` gives `None`: that closes
+    /// the relay, and every later turn gives `None` at once.
+    pub fn run<R>(&self, number: usize, leg: impl FnOnce(&mut T) -> Option<R>) -> Option<R> {
+        let is_due = || self.turn.load(Ordering::Acquire) >= number;
+        if !is_due() {
+            let start = Instant::now();
+            while !is_due() && start.elapsed() < PATIENCE {
+                std::thread::yield_now();
+            }
+        }
+        let mut state = self.lock();
+        while !is_due() {
+            self.sleepers.fetch_add(1, Ordering::Relaxed);
+            state = self.passed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            self.sleepers.fetch_sub(1, Ordering::Relaxed);
+        }
+        let result = (self.turn.load(Ordering::Relaxed) == number).then(|| leg(&mut state)).flatten();
+        self.pass(if result.is_some() { number + 1 } else { CLOSED }, state);
+        result
+    }
+
+    pub fn close(&self) {
+        self.pass(CLOSED, self.lock());
+    }
+
+    pub fn into_inner(self) -> T {
+        self.state.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn pass(&self, turn: usize, state: MutexGuard<T>) {
+        self.turn.store(turn, Ordering::Release);
+        let has_sleepers = self.sleepers.load(Ordering::Relaxed) > 0;
+        drop(state);
+        if has_sleepers {
+            self.passed.notify_all();
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, T> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn turns_come_in_order_until_one_closes_the_relay() {
+        let relay = Relay::new(Vec::new());
+        std::thread::scope(|scope| {
+            for number in (0..8).rev() {
+                let relay = &relay;
+                scope.spawn(move || relay.run(number, |seen| (number < 5).then(|| seen.push(number))));
+            }
+        });
+        assert_eq!(relay.into_inner(), [0, 1, 2, 3, 4]);
+    }
+}

@@ -1,0 +1,77 @@
+//! The values that a worker's free stage leaves for its ordered stage. Native code writes and reads them inline.
+//!
+//! The tape holds no references: text on it is inline, or is borrowed from the block or the tape's own arena.
+#![allow(unsafe_code)]
+
+use std::mem::offset_of;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use bumpalo::Bump;
+
+use crate::value::INLINE_CAPACITY;
+use crate::{Kind, Runtime, Value};
+
+const FIRST_WORDS: usize = 4096;
+
+#[derive(Default)]
+pub struct Tape {
+    /// The address of the next word to write or read.
+    next: usize,
+    /// The last address at which a whole value can be written.
+    last: usize,
+    /// How many records the ordered stage has still to count.
+    records: usize,
+    /// The address of a worker's own globals.
+    globals: usize,
+    /// The address of the flag in `is_cancelled`.
+    cancelled: usize,
+    pub(super) is_cancelled: Option<Arc<AtomicBool>>,
+    words: Vec<u64>,
+    arena: Bump,
+}
+
+impl Tape {
+    /// This and the next four are offsets from the start of a [`Runtime`].
+    pub const NEXT: usize = offset_of!(Runtime, tape.next);
+    pub const LAST: usize = offset_of!(Runtime, tape.last);
+    pub const RECORDS: usize = offset_of!(Runtime, tape.records);
+    pub const GLOBALS: usize = offset_of!(Runtime, tape.globals);
+    pub const CANCELLED: usize = offset_of!(Runtime, tape.cancelled);
+
+    pub(super) fn serve(&mut self, globals: &[Value], is_cancelled: Arc<AtomicBool>) {
+        (self.globals, self.cancelled) =
+            (globals.as_ptr().expose_provenance(), is_cancelled.as_ptr().expose_provenance());
+        self.is_cancelled = Some(is_cancelled);
+        self.grow();
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.next = self.words.as_ptr().addr();
+        self.arena.reset();
+    }
+
+    #[cold]
+    pub fn grow(&mut self) {
+        let used = if self.words.is_empty() { 0 } else { self.next - self.words.as_ptr().addr() };
+        self.words.resize(FIRST_WORDS.max(2 * self.words.len()), 0);
+        let start = self.words.as_mut_ptr().expose_provenance();
+        (self.next, self.last) = (start + used, start + size_of_val(&self.words[..]) - size_of::<Value>());
+    }
+
+    /// Readies the main runtime's tape to read what a worker wrote for this many records.
+    pub fn play(&mut self, written: &Self, records: usize) {
+        (self.next, self.records) = (written.words.as_ptr().addr(), records);
+    }
+
+    /// A copy of text that lasts until the tape is cleared.
+    #[inline]
+    pub fn keep(&mut self, kind: Kind, text: &[u8]) -> Value {
+        if text.len() <= INLINE_CAPACITY {
+            return Value::text(kind, text);
+        }
+        let copy = self.arena.alloc_slice_copy(text);
+        // SAFETY: the copy is at least 16 bytes long, and is used only by the ordered stage of this block.
+        unsafe { Value::borrowed(kind, copy.as_ptr(), copy.len()) }
+    }
+}
