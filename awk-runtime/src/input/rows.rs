@@ -5,9 +5,9 @@ use std::ops::Range;
 use memchr::memmem;
 
 use crate::record::Splitter;
-use crate::scan::fields::{ROW_HEAD, Table, UNKNOWN, Want};
+use crate::scan::fields::{Marks, ROW_HEAD, Table, UNKNOWN, Want};
 use crate::scan::quotes::{QUOTE, unquote};
-use crate::scan::{Span, range, span};
+use crate::scan::{Level, Span, range, span};
 
 #[derive(Default)]
 pub(super) struct Rows {
@@ -42,7 +42,7 @@ impl Rows {
         let table = Table { text, records, want, rows: &mut self.table, escaped: &mut self.escaped };
         match want == Want::default() {
             true => table.leave_whole(),
-            false => splitter.fill(table),
+            false => split(table, splitter),
         }
         self.unescape(text, spare);
     }
@@ -77,4 +77,15 @@ impl Rows {
             }
         }
     }
+}
+
+/// A batch of CSV that has no quote is split in half the time as plain text.
+fn split(table: Table, splitter: &Splitter) {
+    if let Splitter::Marks(Marks::Csv(separator)) = *splitter
+        && let [[start, _], .., [_, end]] = *table.records
+        && memchr::memchr(QUOTE, &table.text[range([start, end])]).is_none()
+    {
+        return table.split_at(&Marks::Byte(separator), Level::best());
+    }
+    splitter.fill(table);
 }

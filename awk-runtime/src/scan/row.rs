@@ -1,5 +1,5 @@
-//! One record on its way to a row. Its bounds are checked once, since checking each chunk and each store
-//! takes about a quarter of the time on short records.
+//! One record on its way to a row. Its bounds are checked once, since a check on each chunk and each store
+//! is a large part of the work for a short record.
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
