@@ -31,6 +31,9 @@ macro_rules! with_operations {
                 /// Opens the first block of a loop that is nested `imm` deep (from 1). Only variables are live
                 /// here, so a run can move from the interpreter to native code.
                 LoopHead() -> Nothing [WRITES_LOCALS];
+                /// Stands, until types are known, for a store to global `imm` that was optimised away. The
+                /// interpreter, or another copy of the code, may still make it, so the global's type must allow it.
+                Assigned(Any) -> Nothing [WRITES_LOCALS];
                 /// Puts a value on the tape for the ordered stage. `imm` is 1 if borrowed text must be copied.
                 Push(Any) -> Nothing [WORLD];
                 Pop() -> Field [WORLD];

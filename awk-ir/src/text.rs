@@ -30,9 +30,12 @@ impl Listing<'_> {
                 Constant::Regex(pattern) => format!("@/{}/", pattern.escape_ascii()),
             },
             Op::LoadLocal | Op::StoreLocal => self.function.locals[imm].clone(),
-            Op::LoadGlobal | Op::StoreGlobal | Op::GlobalArray | Op::LoadSpecial | Op::StoreSpecial => {
-                self.program.globals[imm].name.clone()
-            }
+            Op::LoadGlobal
+            | Op::StoreGlobal
+            | Op::Assigned
+            | Op::GlobalArray
+            | Op::LoadSpecial
+            | Op::StoreSpecial => self.program.globals[imm].name.clone(),
             Op::AsScalar | Op::AsArray => self.program.names[imm].clone(),
             Op::Call => self.program.functions[imm].name.clone(),
             Op::Compare | Op::CompareParsed => format!("{:?}", Relation::from_imm(instruction.imm)),

@@ -28,7 +28,7 @@ pub fn cell_read(instruction: &Instruction) -> Option<Cell> {
 pub fn cell_written(instruction: &Instruction, operands: &[Type]) -> Option<(Cell, Type)> {
     let class = Cell::Class(instruction.imm);
     Some(match instruction.op {
-        Op::StoreGlobal => (Cell::Global(instruction.imm), operands[0]),
+        Op::StoreGlobal | Op::Assigned => (Cell::Global(instruction.imm), operands[0]),
         Op::StoreElement => (class, operands[2]),
         Op::Element | Op::LoadScalar => (class, Type::UNSET),
         Op::Mention => (class, Type::of(Kinds::UNTYPED)),

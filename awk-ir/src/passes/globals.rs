@@ -35,7 +35,10 @@ pub fn localize_globals(function: &mut Function, summaries: &Summaries, visible:
             match (instruction.op, local_of.get(&instruction.imm)) {
                 (Op::LoadGlobal, Some(&local)) => (instruction.op, instruction.imm) = (Op::LoadLocal, local),
                 (Op::StoreGlobal, Some(&local)) => {
-                    (instruction.op, instruction.imm) = (Op::StoreLocal, local)
+                    let (global, stored, span) =
+                        (instruction.imm, instruction.arguments[0], instruction.span);
+                    (instruction.op, instruction.imm) = (Op::StoreLocal, local);
+                    function.append(block, Op::Assigned, global, &[stored], span);
                 }
                 _ => {}
             }

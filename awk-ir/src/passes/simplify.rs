@@ -23,6 +23,7 @@ pub fn simplify(function: &mut Function, types: &mut Vec<Type>, facts: &Facts) {
                 continue;
             }
             match op {
+                Op::Assigned => continue,
                 Op::AsArray if operand == Type::ARRAY => replacement[value.index()] = same,
                 Op::ToNumChecked if !operand.may_be(Kinds::INPUT) => function[value].op = Op::ToNum,
                 Op::Size if operand.is(Kinds::TEXTUAL) => function[value].op = Op::Length,
