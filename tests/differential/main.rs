@@ -1,0 +1,83 @@
+//! Generates programs and inputs, and checks that every way to run them gives one answer.
+//!
+//! The interpreter on one thread is the standard. Native code, a switch to it in mid-run, and several threads must
+//! match its output, files, messages and status. GNU awk, where it is installed, must match all but the messages.
+//! A case that differs is shrunk, and printed in the form of `tests/cases`.
+//!
+//! | variable | chooses | default |
+//! |---|---|---|
+//! | `DIFFERENTIAL_SEED` | the first case; each later one has the next number | 1 |
+//! | `DIFFERENTIAL_COUNT` | how many cases | 20 |
+//! | `DIFFERENTIAL_KAWK` | the binary under test | the one that Cargo built |
+//! | `DIFFERENTIAL_GAWK` | the reference, or nothing for none | `gawk` |
+
+mod case;
+mod expression;
+mod generator;
+mod idiom;
+mod input;
+mod random;
+mod run;
+mod shrink;
+mod statement;
+mod syntax;
+
+use std::{env, io};
+
+use generator::Generator;
+use random::Random;
+use run::{Bench, Way};
+
+/// Further failures are likely to be the same fault again.
+const MOST_FAILURES: usize = 8;
+
+fn number(variable: &str, default: u64) -> u64 {
+    env::var(variable).map_or(default, |text| text.parse().expect(variable))
+}
+
+/// Compiling is most of a case's cost, so each tries one way without threads and one with.
+fn ways(random: &mut Random) -> [Way; 3] {
+    let steps = random.choose(&[1, 2, 3, 5, 8, 13, 21, 34, 55]);
+    let block = random.choose(&[1, 9, 30, 64, 100, 170, 400]);
+    let engines = ["--engine=jit".to_owned(), format!("--switch-after={steps}")];
+    let (alone, shared, jobs) = (random.below(2), random.below(4) / 3, random.choose(&[2, 7]));
+    [
+        Way::Kawk(format!("{} -j1", engines[alone])),
+        Way::Kawk(format!("{} -j{jobs} --block-size={block}", engines[shared])),
+        Way::Gawk,
+    ]
+}
+
+#[test]
+fn every_way_to_run_a_program_agrees() -> io::Result<()> {
+    let (first, count) = (number("DIFFERENTIAL_SEED", 1), number("DIFFERENTIAL_COUNT", 20));
+    let bench = Bench::new(
+        &env::var("DIFFERENTIAL_KAWK").unwrap_or_else(|_| env!("CARGO_BIN_EXE_kawk").into()),
+        &env::var("DIFFERENTIAL_GAWK").unwrap_or_else(|_| "gawk".into()),
+    )?;
+    let (mut failures, mut finished) = (Vec::new(), 0);
+    for seed in first..first + count {
+        let mut random = Random::new(seed);
+        let ways = ways(&mut random);
+        let case = Generator::case(random);
+        let standard = bench.run(&case, &Way::standard())?;
+        finished += u64::from(standard.status != Some(2));
+        for way in &ways {
+            if bench.differs(&case, way, &standard)? {
+                let small = shrink::shrink(case, |case| bench.fails(case, way).unwrap_or(false));
+                println!("## seed {seed}, {way}\n{small}{}", bench.report(&small, way)?);
+                failures.push(seed);
+                break;
+            }
+        }
+        if failures.len() == MOST_FAILURES {
+            break;
+        }
+        if (seed - first + 1) % 1000 == 0 {
+            println!("# {} cases run, {finished} without a fatal error", seed - first + 1);
+        }
+    }
+    assert!(failures.is_empty(), "these seeds differ: {failures:?}");
+    assert!(count < 20 || finished > count / 2, "only {finished} of {count} programs ran to their end");
+    Ok(())
+}

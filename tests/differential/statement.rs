@@ -1,0 +1,141 @@
+//! Statements. Each ends with its own `;` or `}`.
+
+use crate::generator::{Generator, Scope};
+use crate::syntax::{Piece, Sort};
+
+const ASSIGNMENTS: &[&str] = &[
+    "#l = #w; ",
+    "#l = #w; ",
+    "#v = #w; ",
+    "#v = #n; ",
+    "#l += #x; ",
+    "#l -= #n; ",
+    "#v *= #d; ",
+    "#l %= 7; ",
+    "#l++; ",
+    "#v--; ",
+    "#p",
+    "#p",
+];
+const ARRAYS: &[&str] = &[
+    "delete #a[#k]; ",
+    "delete #a; ",
+    "#a[#k]; ",
+    "#a[#k, #k] = #w; ",
+    "#A[length(#A) + 1] = #w; ",
+    "#A[#K] = #A[#K] + #a[#k]; ",
+    "put(#a, #k, #w); ",
+    "#v = split(#x, #a); ",
+    "for (k in #A) if (k ~ #r) delete #A[k]; ",
+    "for (k in #a) #v += length(k) > 1; ",
+];
+const STRINGS: &[&str] = &[
+    "if (length(#V) < 90) #V = #V #t; ",
+    "if (length(#A[#D]) < 90) #A[#D] = #A[#D] #f; ",
+    "gsub(#r, \"y\", #l); ",
+    "#v = $0; ",
+    "if (match(#x, #r, #a)) #v = RLENGTH; ",
+];
+const SUBARRAYS: &[&str] = &[
+    "m[#d][#k] = #w; ",
+    "m[NR % 3][#k] += #n; ",
+    "delete m[#d]; ",
+    "m[#D][1]; put(m[#D], #k, #w); ",
+    "if (#D in m) print length(m[#D]); ",
+    "#v = m[#d][#k]; ",
+];
+/// Their answers depend on the order of traversal, or on details that changed in GNU awk 5.3.
+const UNPORTABLE: &[&str] = &[
+    "for (k in #A) { #v = k; print k, #A[k]; if (#c) break } ",
+    "print typeof(#l); ",
+    "#v = asort(#a, b); ",
+    "#v = int(rand() * 9); ",
+];
+const COMPOUNDS: &[&str] = &[
+    "if (#c) { #b} ",
+    "if (#x) { #b} else { #b} ",
+    "for (#I = 0; #I < #d; #I++) { #b#a[#I] = #w; } ",
+    "for (#I = 3; #I > -2; #I--) { if (#c) continue; #v += #I * #n; #b} ",
+    "for (#I = 1; #I <= NF && #I < 6; #I++) { #l = $#I; #b} ",
+    "#I = 0; while (#I++ < 4) { #b if (#c) break; } ",
+    "#I = 0; do { #b} while (++#I < 3 && #c); ",
+    "switch (#x) { case 1: #b case \"a\": #b break; case /b/: #b break; default: #b} ",
+];
+pub const RECORD_WRITES: &[&str] = &[
+    "$2 = #n; ",
+    "$1 = substr(#x, 1, 20); ",
+    "$(NF + 2) = #n; ",
+    "$3 = $1; ",
+    "$1 = $1; ",
+    "$2 += #n; ",
+    "$0 = substr(#t, 1, 30) \" 5,6\"; ",
+    "$0 = $0; ",
+    "NF = #d; ",
+    "if (NF) NF--; ",
+    "gsub(#r, \"y\"); ",
+    "sub(#r, \"<&>\", $1); ",
+];
+pub const SETTINGS: &[&str] = &[
+    "OFS = \"-\"; ",
+    "FS = NR % 2 ? \"a\" : \" \"; ",
+    "CONVFMT = \"%.2g\"; ",
+    "OFMT = \"%.3f\"; ",
+    "SUBSEP = \":\"; ",
+    "IGNORECASE = NR % 2; ",
+    "NR += 2; ",
+];
+pub const GETLINES: &[&str] =
+    &["getline #v < \"two\"; ", "if ((getline < \"two\") <= 0) close(\"two\"); ", "getline #l < \"one\"; "];
+pub const LEAVING: &[&str] = &[
+    "if (#c) next; ",
+    "if (#c) next; ",
+    "skip(#c); ",
+    "if (FNR > 9 && #c) nextfile; ",
+    "leave(FNR > 5 && #c); ",
+    "if (NR > 9 && #c) exit #d; ",
+    "quit(NR > 17 && #c); ",
+];
+
+impl Generator {
+    pub fn block(&mut self) -> Piece {
+        let statements: Vec<Piece> = (0..=self.random.below(3)).map(|_| self.statement()).collect();
+        Piece::list(Sort::Statement, statements)
+    }
+
+    fn statement(&mut self) -> Piece {
+        let (features, in_rule) = (self.features, self.scope == Scope::Rule);
+        if !features.tangles || in_rule && self.random.one_in(5) {
+            return self.idiom();
+        }
+        if self.depth < 3 && self.random.one_in(3) {
+            return self.one_of(Sort::Statement, &[(true, COMPOUNDS)]);
+        }
+        self.one_of(
+            Sort::Statement,
+            &[
+                (true, ASSIGNMENTS),
+                (true, ASSIGNMENTS),
+                (true, ARRAYS),
+                (!features.only_numbers, STRINGS),
+                (!self.is_portable, UNPORTABLE),
+                (features.subarrays, SUBARRAYS),
+                (features.writes_record, RECORD_WRITES),
+                (features.settings, SETTINGS),
+                (features.getline, GETLINES),
+                (features.getline && in_rule, &["getline; ", "getline #v; "]),
+                (features.leaves && in_rule, LEAVING),
+                (features.leaves && self.scope == Scope::Function, &["if (NR > 9 && #c) exit; "]),
+                (self.scope == Scope::Function, &["if (#c) return #w; ", "if (#c) return; "]),
+                (self.functions > 0, &["#u(#w, #w, #a); ", "#l = #u(#w, #w, #a); ", "print #u(#w, #w); "]),
+            ],
+        )
+    }
+
+    pub fn print(&mut self) -> Piece {
+        let plain = ["print; ", "print #x; ", "print #x, #x; ", "printf \"%s %d %.3g\\n\", #x, #n, #n; "];
+        let redirected =
+            ["print #x > \"out0\"; ", "print > (\"out\" NR % 2); ", "printf \"%s;\", #x > \"out1\"; "];
+        let is_redirected = self.random.one_in(4);
+        self.one_of(Sort::Statement, &[(!is_redirected, &plain), (is_redirected, &redirected)])
+    }
+}
