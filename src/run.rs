@@ -6,6 +6,7 @@ use std::fmt;
 use std::io::{Read, Write};
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use awk_runtime::host::Host;
 use awk_runtime::{Fatal, Runtime};
@@ -24,6 +25,8 @@ pub struct Run<'a> {
     input: Option<Reader<'a>>,
     output: Option<Writer<'a>>,
     on_warning: Box<dyn FnMut(Diagnostic) + Send>,
+    byte_counter: Option<Arc<AtomicU64>>,
+    before_standard_error: Option<Box<dyn FnOnce() + Send>>,
     keeps_variables: bool,
 }
 
@@ -53,6 +56,8 @@ impl<'a> Run<'a> {
             input: None,
             output: None,
             on_warning: Box::new(drop),
+            byte_counter: None,
+            before_standard_error: None,
             keeps_variables: true,
         }
     }
@@ -108,6 +113,20 @@ impl<'a> Run<'a> {
         self
     }
 
+    /// Adds to `counter` the bytes that the main input reads, before any decompression. Another thread may
+    /// watch it, to show progress.
+    pub fn count_bytes(mut self, counter: Arc<AtomicU64>) -> Self {
+        self.byte_counter = Some(counter);
+        self
+    }
+
+    /// Calls `listener` once, before the program first opens standard error or `/dev/tty`, or starts a command.
+    /// From then on, the host is not alone in writing to its terminal.
+    pub fn before_standard_error(mut self, listener: impl FnOnce() + Send + 'static) -> Self {
+        self.before_standard_error = Some(Box::new(listener));
+        self
+    }
+
     /// Lets the compiler skip work whose result only [`Outcome::get`] could see. That then finds nothing.
     pub fn discard_variables(mut self) -> Self {
         self.keeps_variables = false;
@@ -143,6 +162,10 @@ impl<'a> Run<'a> {
             let host = Host { arguments, command_line, input, output, warn };
             let tables = awk_jit::tables(&program.code);
             let mut runtime = Box::new(Runtime::new(program.options.for_runtime(), tables, host)?);
+            runtime.streams.before_standard_error = self.before_standard_error;
+            if let Some(counter) = self.byte_counter {
+                runtime.input.count_bytes_in(counter);
+            }
             for (name, initial) in variables {
                 match initial {
                     Initial::Value(value) => runtime.set(&name, &value.to_scalar(&name)?)?,

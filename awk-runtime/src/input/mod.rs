@@ -94,6 +94,11 @@ impl Input {
         self.operands.bytes_read.clone()
     }
 
+    /// Replaces that counter, before any file is opened.
+    pub fn count_bytes_in(&mut self, counter: Arc<AtomicU64>) {
+        self.operands.bytes_read = counter;
+    }
+
     /// Takes effect from the next record, whatever it is read from.
     pub(crate) fn set_terminator(&mut self, terminator: Terminator) {
         self.drop_rows();

@@ -39,6 +39,8 @@ pub const STANDARD_OUTPUT: i64 = output::STANDARD as i64;
 
 pub struct Streams {
     pub standard_input: StandardInput,
+    /// Tells the host, once, that the program or a command may now write to the terminal.
+    pub before_standard_error: Option<Box<dyn FnOnce() + Send>>,
     outputs: Outputs,
     redirections: Redirections,
     edit: Option<inplace::Edit>,
@@ -54,6 +56,7 @@ impl Streams {
     ) -> Self {
         Self {
             standard_input: StandardInput::new(input),
+            before_standard_error: None,
             outputs: Outputs::new(output, settings.data.output == OutputFormat::Excel),
             redirections: Redirections::default(),
             edit: None,
@@ -71,6 +74,12 @@ impl Streams {
     /// and gives it to [`write_block`] in its turn.
     pub fn hold_standard_output(&mut self) {
         self.outputs.hold_standard();
+    }
+
+    fn share_standard_error(&mut self) {
+        if let Some(tell_host) = self.before_standard_error.take() {
+            tell_host();
+        }
     }
 
     /// Lets what was printed so far appear ahead of a diagnostic. What cannot be written stays in the buffer,

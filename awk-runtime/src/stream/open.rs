@@ -155,6 +155,9 @@ fn open_input_file(runtime: &mut Runtime, name: &Value) -> io::Result<Source> {
 
 fn open_output_file(runtime: &mut Runtime, name: &Value, appends: bool) -> io::Result<usize> {
     let number = descriptor_named(runtime, name, 1);
+    if number == Some(2) || matches!(name.bytes(), b"/dev/stderr" | b"/dev/tty") {
+        runtime.streams.share_standard_error();
+    }
     let outputs = &mut runtime.streams.outputs;
     let inherited = match number {
         Some(1) => return Ok(STANDARD),

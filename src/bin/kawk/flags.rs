@@ -90,6 +90,10 @@ const DATA: &[Flag] = &[
     Flag::kawk("no-decompress", "Read compressed files as they are")
         .details("Otherwise an operand that ends in .gz, .zst, .bz2 or .xz, and starts as that format does, is decompressed.")
         .sets(|typed| typed.options.no_decompress = true),
+    Flag::kawk("progress", "Show how much of the input has been read")
+        .details("Without this, a bar appears after two seconds if standard error is a terminal and the output is not.")
+        .sets(|typed| typed.progress = Some(true)),
+    Flag::kawk("no-progress", "Never show the progress bar").sets(|typed| typed.progress = Some(false)),
 ];
 
 const LANGUAGE: &[Flag] = &[

@@ -10,16 +10,19 @@ mod locale;
 mod manual;
 mod parse;
 mod process;
+mod progress;
 mod report;
 mod resolve;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::Arc;
 
-use kawk::{Program, inspect};
+use kawk::{Outcome, Program, Run, inspect};
 
 use crate::parse::View;
+use crate::progress::Progress;
 use crate::report::{Failure, report};
 use crate::resolve::Job;
 
@@ -59,7 +62,7 @@ fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
         Some(View::Stage(stage)) => print(&inspect::stage(run, stage)?),
         Some(_) => print(&inspect::explanation(run)?),
         None => {
-            let outcome = run.execute().map_err(|error| {
+            let outcome = execute(run, Progress::start(job.progress, &job.operands)).map_err(|error| {
                 Failure::from(error).advised(|error| advice::on_operands(error, &job.operands))
             })?;
             if let Some(share) = outcome.ordered_share().filter(|_| job.reports_share) {
@@ -71,6 +74,18 @@ fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
             Ok(status)
         }
     }
+}
+
+fn execute(run: Run, progress: Option<Arc<Progress>>) -> Result<Outcome, kawk::Error> {
+    let Some(progress) = progress else { return run.execute() };
+    let (for_warnings, for_program) = (progress.clone(), progress.clone());
+    let outcome = run
+        .count_bytes(progress.bytes.clone())
+        .on_warning(move |warning| for_warnings.make_way(|| report(&warning)))
+        .before_standard_error(move || for_program.withdraw())
+        .execute();
+    progress.finish();
+    outcome
 }
 
 fn print(text: &str) -> Result<u8, Failure> {

@@ -24,6 +24,8 @@ pub struct Typed {
     pub posix: bool,
     pub view: Option<View>,
     pub reports_share: bool,
+    /// `--progress` or `--no-progress`.
+    pub progress: Option<bool>,
     /// Writes what is to be printed in place of any other work.
     pub document: Option<fn() -> String>,
     pub operands: Vec<OsString>,

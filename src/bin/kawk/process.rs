@@ -1,4 +1,4 @@
-//! The ways in which the process ends other than by returning from `main`.
+//! The ways in which the process ends other than by returning from `main`, and what it knows of its terminal.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -81,4 +81,16 @@ pub fn end_as_by_broken_pipe() -> ! {
         // Reached only if the signal is blocked.
         libc::_exit(128 + libc::SIGPIPE)
     }
+}
+
+/// The width of the terminal on standard error, unless the shell has put this process in the background.
+pub fn columns_if_in_foreground() -> Option<usize> {
+    const USUAL: usize = 80;
+    let mut window = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
+    // SAFETY: the request fills in a `winsize` or fails, and the other calls take no pointers.
+    let is_in_foreground = unsafe {
+        libc::ioctl(libc::STDERR_FILENO, libc::TIOCGWINSZ, &raw mut window);
+        [-1, libc::getpgrp()].contains(&libc::tcgetpgrp(libc::STDERR_FILENO))
+    };
+    is_in_foreground.then_some(if window.ws_col == 0 { USUAL } else { window.ws_col.into() })
 }

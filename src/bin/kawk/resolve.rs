@@ -36,6 +36,7 @@ pub struct Job {
     pub operands: Vec<OsString>,
     pub view: Option<View>,
     pub reports_share: bool,
+    pub progress: Option<bool>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -57,8 +58,8 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
     }
     let operands = typed.operands.iter().filter_map(|operand| variable(operand.as_encoded_bytes()).ok());
     typed.options.assigned = Some(operands.chain(assignments.clone()).map(|(name, _)| name).collect());
-    let Typed { sources, options, operands, view, reports_share, warnings, .. } = typed;
-    Ok(Job { sources, bare_program, options, assignments, operands, view, reports_share, warnings })
+    let Typed { sources, options, operands, view, reports_share, progress, warnings, .. } = typed;
+    Ok(Job { sources, bare_program, options, assignments, operands, view, reports_share, progress, warnings })
 }
 
 fn settle_dialect(typed: &mut Typed, posixly_correct: bool) {
@@ -95,6 +96,9 @@ fn input_format(typed: &Typed) -> Result<InputFormat, Failure> {
         }
         InputFormat::JsonLines if typed.options.header => {
             "`--jsonl` has no header: its keys name the columns"
+        }
+        InputFormat::JsonLines if typed.options.decimal_comma => {
+            "`--decimal-comma` would misread the numbers of `--jsonl`"
         }
         _ => return Ok(format),
     };
