@@ -116,6 +116,7 @@ impl Options {
             sandbox: self.sandbox,
             utf8: !self.characters_as_bytes,
             named_columns: self.header || self.input == InputFormat::JsonLines,
+            json: self.input == InputFormat::JsonLines,
             checked_numbers: self.header,
             csv_output: self.output != OutputFormat::Plain,
             search_path: self.search_path.clone(),

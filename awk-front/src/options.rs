@@ -33,6 +33,8 @@ pub struct Options {
     pub utf8: bool,
     /// `-H` or `--jsonl`: `@"name"`, `@(expression)` and `FIELDS` exist.
     pub named_columns: bool,
+    /// `--jsonl`: names are paths, and `FIELDS` follows the record.
+    pub json: bool,
     /// `-H`: a field that is converted to a number is checked.
     pub checked_numbers: bool,
     /// `--ocsv`: `print` quotes its values.

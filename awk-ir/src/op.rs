@@ -185,6 +185,13 @@ macro_rules! with_operations {
                 Column(Imm) -> Count [READS_RECORD, FAILS] = record::column;
                 /// The field number of `@(expression)`.
                 ColumnNamed(Str) -> Count [READS_RECORD, FAILS] = record::column_named;
+                /// Under `--jsonl`, the value of `@"name"`; `imm` indexes the program's columns.
+                Member(Imm) -> Field [READS_RECORD] = record::member;
+                /// Under `--jsonl`, the value of `@(expression)`.
+                MemberNamed(Str) -> Field [READS_RECORD] = record::member_named;
+                SetMember(Str, Any) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_member;
+                /// Under `--jsonl`, brings `FIELDS` up to date. It comes before each mention of that array.
+                ListKeys(ArrMut) -> Nothing [READS_RECORD, WRITES_ARRAYS] = record::list_keys;
                 RecordNumber() -> Int [READS_COUNTERS] = input::record_number;
                 FileRecordNumber() -> Int [READS_COUNTERS] = input::file_record_number;
 

@@ -52,6 +52,9 @@ pub fn infer<'a>(program: &'a Program, start: &Start) -> Inference<'a> {
         classes: program.classes.clone(),
         fields: Type::of(Kinds::INPUT | Kinds::STRING | Kinds::UNSET),
     };
+    if program.reads_json {
+        facts.fields = facts.fields.join(Type::of(Kinds::BOOL));
+    }
     for index in assignable.ones().filter(|&index| program.globals[index].storage != Storage::Array) {
         facts.globals[index] = facts.globals[index].join(Type::of(Kinds::TEXT));
     }

@@ -96,6 +96,8 @@ pub struct Program {
     /// Arrays that can alias share a class. For each class, what its elements can be before any
     /// `StoreElement` or `Element` is counted. Class 0 allows anything, and holds every subarray.
     pub classes: Vec<Type>,
+    /// Whether records are JSON objects, so that a field can be a boolean.
+    pub reads_json: bool,
     /// Whether the program can change `ARGV`, and so assign any global through an operand.
     pub writes_arguments: bool,
 }

@@ -38,7 +38,7 @@ impl<'a> Lowering<'a, '_> {
             }
             PlaceKind::Element(element) => return (self.mention(element, Op::LoadSubarray, expr.span), 0),
             PlaceKind::Symbol(name) => (self.ir.op(Op::LoadSymbol, &[name]), 0),
-            PlaceKind::Field(_) | PlaceKind::Temporary(_) => {
+            PlaceKind::Field(_) | PlaceKind::Member(..) | PlaceKind::Temporary(_) => {
                 self.fail(expr.span, "this argument must be an array");
                 return (self.ir.op(Op::NewArray, &[]), 0);
             }

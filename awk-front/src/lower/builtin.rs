@@ -114,7 +114,7 @@ impl<'a> Lowering<'a, '_> {
     fn type_of(&mut self, arguments: Nodes<'a>, span: Span) -> Value {
         let (op, operand) = match arguments[0].kind {
             ExprKind::Field(index) => (Op::TypeOfField, self.field_number(index, span)),
-            ExprKind::Column(name) => (Op::TypeOfField, self.column_number(name, span)),
+            ExprKind::Column(name) if !self.options.json => (Op::TypeOfField, self.column_number(name, span)),
             _ => (Op::TypeOf, self.whole(arguments[0], Uses::TYPED, Op::LoadElement).value),
         };
         // gawk describes its own data structures there, and kawk has none of them to tell of.

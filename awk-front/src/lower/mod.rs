@@ -48,6 +48,7 @@ pub(crate) fn lower(tree: &Tree, analysis: &Analysis, options: &Options) -> Prog
         rules,
         constants: output.constants.into_vec(),
         classes: analysis.shapes.element_types(),
+        reads_json: options.json,
         writes_arguments: analysis.writes_arguments(),
         ..output.tables.finish(tree)
     }

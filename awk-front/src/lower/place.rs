@@ -22,6 +22,8 @@ pub(super) struct Place<'a> {
 pub(super) enum PlaceKind {
     Variable(VariableId),
     Field(Value),
+    /// Under `--jsonl`, a name, and its number among the columns if it is a literal.
+    Member(Value, Option<u32>),
     Element(Element),
     /// An element of `SYMTAB`, by its name.
     Symbol(Value),
@@ -34,6 +36,10 @@ impl<'a> Lowering<'a, '_> {
         let kind = match self.tree.kind_of(expr) {
             ExprKind::Variable(variable) => PlaceKind::Variable(variable),
             ExprKind::Field(index) => PlaceKind::Field(self.field_number(index, expr.span)),
+            ExprKind::Column(name) if self.options.json => {
+                let column = name.as_string().map(|name| self.tables.columns.number(name, || name.into()));
+                PlaceKind::Member(self.value(name), column)
+            }
             ExprKind::Column(name) => PlaceKind::Field(self.column_number(name, expr.span)),
             ExprKind::Element { array, subscripts } => self.element(array, subscripts, expr.span),
             _ => PlaceKind::Temporary(self.value(expr)),
@@ -95,6 +101,8 @@ impl<'a> Lowering<'a, '_> {
                 value
             }
             PlaceKind::Field(number) => self.ir.op(Op::Field, &[number]),
+            PlaceKind::Member(_, Some(column)) => self.ir.op_with(Op::Member, column, &[]),
+            PlaceKind::Member(name, None) => self.ir.op(Op::MemberNamed, &[name]),
             PlaceKind::Element(ref mut element) => {
                 let position = self.position(element);
                 self.ir.op_with(Op::LoadScalar, element.class, &[element.array, position])
@@ -115,6 +123,7 @@ impl<'a> Lowering<'a, '_> {
                 self.set_variable(variable, value);
             }
             PlaceKind::Field(number) => _ = self.ir.op(Op::SetField, &[number, value]),
+            PlaceKind::Member(name, _) => _ = self.ir.op(Op::SetMember, &[name, value]),
             PlaceKind::Element(mut element) => {
                 let position = self.position(&mut element);
                 self.ir.op_with(Op::StoreElement, element.class, &[element.array, position, value]);
@@ -152,7 +161,11 @@ impl<'a> Lowering<'a, '_> {
             (_, Storage::Scalar | Storage::Either) => (Op::LoadGlobal, global),
         };
         self.tables.mention(global, self.ir.span);
-        self.ir.op_with(op, imm, &[])
+        let contents = self.ir.op_with(op, imm, &[]);
+        if self.options.json && self.tree.symbols[variable].name == "FIELDS" {
+            self.ir.op(Op::ListKeys, &[contents]);
+        }
+        contents
     }
 
     pub(super) fn set_variable(&mut self, variable: VariableId, value: Value) {

@@ -19,7 +19,7 @@ pub fn cell_read(instruction: &Instruction) -> Option<Cell> {
     match instruction.op {
         Op::LoadGlobal => Some(Cell::Global(instruction.imm)),
         Op::LoadElement | Op::LoadScalar | Op::LoadEither => Some(Cell::Class(instruction.imm)),
-        Op::Field => Some(Cell::Fields),
+        Op::Field | Op::Member | Op::MemberNamed => Some(Cell::Fields),
         _ => None,
     }
 }
@@ -52,6 +52,7 @@ pub fn result(instruction: &Instruction, operands: &[Type], program: &Program, f
             Constant::Regex(_) => Type::of(Kinds::REGEX),
         },
         Op::LoadGlobal | Op::LoadElement | Op::LoadEither | Op::Field | Op::Subscript => first,
+        Op::Member | Op::MemberNamed => first,
         Op::AsScalar | Op::LoadScalar => unset_in_place_of(first, Kinds::ARRAY | Kinds::UNTYPED),
         Op::Settle => unset_in_place_of(first, Kinds::UNTYPED),
         Op::ToStr if first.is(Kinds::TEXTUAL) => first,

@@ -183,9 +183,9 @@ impl<'a> Slice<'a> {
         let mut stage = self.cut();
         let function = &mut stage.function;
         // Borrowed text lasts until the block is done with, unless the record's memory is reused meanwhile.
-        let recycles = function
-            .placed()
-            .any(|(_, found)| found.op == Op::Call || found.op.effects().contains(Effects::RECYCLES));
+        let recycles = function.placed().any(|(_, found)| {
+            matches!(found.op, Op::Call | Op::CsvRecord) || found.op.effects().contains(Effects::RECYCLES)
+        });
         for block in function.block_ids() {
             let body = std::mem::take(&mut function[block].body);
             for value in function[block].parameters.clone().into_iter().chain(body) {

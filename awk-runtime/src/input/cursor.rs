@@ -118,7 +118,7 @@ impl Cursor {
 
     /// A number that changes whenever the cursor moves within a batch.
     #[inline]
-    pub(super) fn position(&self) -> usize {
+    pub(crate) fn position(&self) -> usize {
         self.next.addr()
     }
 
@@ -182,6 +182,14 @@ impl Cursor {
     #[inline]
     pub(crate) fn field_count(&self) -> Option<usize> {
         usize::try_from(self.head()[0][1] as i32).ok()
+    }
+
+    /// The rest of the row, whether or not it holds fields. The private row has none.
+    #[inline]
+    pub(crate) fn spans_after_head(&self) -> &[Span] {
+        let count = if self.is_private() { 0 } else { self.stride / size_of::<Span>() - ROW_HEAD };
+        // SAFETY: a row that `attach` was given is `stride` bytes long, and the private one has a head.
+        unsafe { std::slice::from_raw_parts(self.row.add(ROW_HEAD), count) }
     }
 
     /// `$0`, if the row knows it.

@@ -13,7 +13,7 @@ use crate::{Result, Runtime, record};
 pub(crate) fn become_worker(worker: &mut Runtime, main: &Runtime) {
     let suspicion = main.input.main.file.as_ref().map(|file| file.suspicion).unwrap_or_default();
     let reader = Reader::new(Box::new(io::empty()) as Source);
-    worker.input.demand = main.input.demand.clone();
+    (worker.input.demand, worker.input.main.is_worker) = (main.input.demand.clone(), true);
     replace_file(worker, Some(OpenFile { suspicion, ..OpenFile::new(reader, Origin::OnDemand) }));
 }
 
@@ -45,9 +45,12 @@ pub fn count_records(worker: &mut Runtime) -> Result<i64> {
     if let Some(OpenFile { reader, .. }) = &mut input.main.file {
         reader.follow(input.terminator_version);
         while reader.find_batch(&input.terminator)? {
-            let is_blank = |&&span: &&_| record.splitter().finds_blank(&reader.block.bytes()[range(span)]);
-            let blank =
-                if settings.data.header { reader.waiting().iter().filter(is_blank).count() } else { 0 };
+            let is_blank = |&&span: &&_| record.is_blank_row(&reader.block.bytes()[range(span)]);
+            let blank = if record.skips_blank_rows(settings) {
+                reader.waiting().iter().filter(is_blank).count()
+            } else {
+                0
+            };
             count += reader.waiting().len() - blank;
             reader.take(reader.waiting().len());
         }
@@ -61,6 +64,7 @@ pub fn walk_own_block(worker: &mut Runtime, mut batch: impl FnMut(&mut Runtime) 
     if let Some(file) = &mut worker.input.main.file {
         file.reader.set_lines(0);
     }
+    worker.record.release(&mut worker.input.cursor);
     while refill(worker)? {
         batch(worker)?;
     }

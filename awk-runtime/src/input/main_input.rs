@@ -47,6 +47,8 @@ impl OpenFile {
 #[derive(Default)]
 pub(super) struct MainInput {
     pub file: Option<OpenFile>,
+    /// A worker's tape borrows fields until its block has had its turn, so no batch may overwrite those of another.
+    pub is_worker: bool,
     rows: Rows,
     /// How many rows the cursor was given, until they are dropped.
     attached: usize,
@@ -127,8 +129,10 @@ pub fn skip_file(runtime: &mut Runtime) {
 
 pub fn refill(runtime: &mut Runtime) -> Result<bool> {
     let is_supplied = supply(runtime)?.map_err(|error| failed_read(runtime, &error))?;
-    if is_supplied {
-        runtime.record.release(&mut runtime.input.cursor);
+    match (is_supplied, runtime.input.main.is_worker) {
+        (true, false) => runtime.record.release(&mut runtime.input.cursor),
+        (true, true) => runtime.record.forget(&mut runtime.input.cursor),
+        (false, _) => {}
     }
     Ok(is_supplied)
 }
@@ -183,7 +187,7 @@ fn supply(runtime: &mut Runtime) -> Result<io::Result<bool>> {
         };
         file.reader.follow(input.terminator_version);
         if !file.reader.waiting().is_empty() {
-            if attach_rows(runtime) {
+            if attach_rows(runtime)? {
                 return Ok(Ok(true));
             }
         } else if file.reader.find_batch(&input.terminator)? {
@@ -205,26 +209,38 @@ fn supply(runtime: &mut Runtime) -> Result<io::Result<bool>> {
     }
 }
 
-/// Makes rows of some waiting records. False if it only passed over blank ones, as `-H` does.
-fn attach_rows(runtime: &mut Runtime) -> bool {
+/// Makes rows of some waiting records. False if it only passed over a blank one, as `-H` and `--jsonl` do.
+fn attach_rows(runtime: &mut Runtime) -> Result<bool> {
     let Runtime { input: Input { cursor, demand, main, rt, .. }, record, settings, .. } = runtime;
-    let (Some(OpenFile { reader, .. }), splitter) = (&mut main.file, record.splitter()) else { return false };
+    let Some(OpenFile { reader, .. }) = &mut main.file else { return Ok(false) };
     if let Some((used, wasted)) = main.outcome.take() {
-        demand.review(used, wasted, splitter.is_cheap());
+        demand.review(used, wasted, record.splitter().is_cheap());
     }
     let (want, limit) = demand.plan();
     let mut count = limit.min(reader.waiting().len());
-    if settings.data.header {
-        let is_blank = |&span| splitter.finds_blank(&reader.block.bytes()[range(span)]);
+    if record.skips_blank_rows(settings) {
+        let is_blank = |&span| record.is_blank_row(&reader.block.bytes()[range(span)]);
         count = reader.waiting()[..count].iter().position(is_blank).unwrap_or(count);
         if count == 0 {
             reader.take(1);
-            return false;
+            return Ok(false);
         }
     }
+    if record.json.is_some() {
+        // A bad line spoils the rows and gives none in their place.
+        record.detach(cursor);
+    }
     let (records, block) = reader.waiting_in_block(count);
-    let spare = block.spare_room();
-    main.rows.fill(block.bytes_mut(), spare, records, splitter, want);
+    if let Some(json) = &mut record.json {
+        let filled = main.rows.fill_from_json(block.bytes(), records, &mut json.scanner);
+        count = filled.map_err(|fault| {
+            reader.take(1);
+            fault.explain(reader.taken(0).0).at_input(reader.place(reader.line_of_taken(0)))
+        })?;
+    } else {
+        let spare = if main.is_worker { 0..0 } else { block.spare_room() };
+        main.rows.fill(block.bytes_mut(), spare, records, record.splitter(), want);
+    }
     if reader.may_hold_returns() {
         main.rows.mark_returns(reader.block.bytes());
     }
@@ -232,5 +248,5 @@ fn attach_rows(runtime: &mut Runtime) -> bool {
     // SAFETY: the rows were just made from this block, which is padded. The module's rule keeps both in place.
     unsafe { cursor.attach(reader.block.bytes(), main.rows.spans(), main.rows.width()) };
     (main.attached, rt.1) = (count, cursor.position());
-    true
+    Ok(true)
 }

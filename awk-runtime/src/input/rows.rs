@@ -5,6 +5,7 @@ use std::ops::Range;
 use memchr::memmem;
 
 use crate::record::Splitter;
+use crate::record::json::{Fault, Scanner};
 use crate::scan::fields::{Marks, ROW_HEAD, Table, UNKNOWN, Want};
 use crate::scan::quotes::{QUOTE, unquote};
 use crate::scan::{Level, Span, range, span};
@@ -45,6 +46,22 @@ impl Rows {
             false => split(table, splitter),
         }
         self.unescape(text, spare);
+    }
+
+    /// Checks JSON records, and makes rows of them up to the first that is not an object. Gives their number.
+    pub fn fill_from_json(
+        &mut self,
+        text: &[u8],
+        records: &[Span],
+        scanner: &mut Scanner,
+    ) -> Result<usize, Fault> {
+        self.want = scanner.want();
+        let size = records.len() * self.width();
+        if self.table.len() < size {
+            self.table.resize(size, [0; 2]);
+        }
+        self.count = scanner.fill(text, records, &mut self.table[..size])?;
+        Ok(self.count)
     }
 
     /// A row forgets a field that does not fit, and those after it.

@@ -154,9 +154,14 @@ impl Current {
     /// Forgets the record, and frees the text that was made for it and for those before it.
     #[inline]
     pub fn release(&mut self, cursor: &mut Cursor) {
+        self.forget(cursor);
+        self.arena.reset();
+    }
+
+    #[inline]
+    pub fn forget(&mut self, cursor: &mut Cursor) {
         cursor.make_private();
         self.restart(Text::EMPTY, Whole::Null, false);
-        self.arena.reset();
     }
 
     /// Assigns `$0` a value whose text is given.
@@ -238,6 +243,16 @@ impl Current {
     /// Whether `$0` is, or will be, made from the fields.
     pub fn is_joined(&self) -> bool {
         matches!(self.whole, Whole::Stale | Whole::Rebuilt)
+    }
+
+    /// `$0` and its padding, unless it is a number or is made from the fields.
+    pub fn as_given(&self) -> Option<&[u8]> {
+        matches!(self.whole, Whole::Text(_)).then(|| self.padded(self.text))
+    }
+
+    /// A copy that stays until an operation recycles.
+    pub fn keep(&self, text: &[u8]) -> &[u8] {
+        self.arena.alloc_slice_copy(text)
     }
 
     /// `NF`, after `split`.

@@ -6,6 +6,7 @@
 mod columns;
 mod current;
 mod join;
+pub(crate) mod json;
 mod patterns;
 mod separators;
 mod split;
@@ -18,6 +19,8 @@ pub(crate) use self::columns::{count_held, follow_empty_file, set_header};
 use self::current::Current;
 pub use self::join::CsvStyle;
 use self::join::Joiner;
+use self::json::Json;
+pub use self::json::{list_keys, member, member_named, set_member};
 use self::separators::Separators;
 pub(crate) use self::separators::set_csv_separator;
 pub use self::separators::{
@@ -28,7 +31,7 @@ pub(crate) use self::splitter::Splitter;
 use crate::host::Tables;
 use crate::input::Cursor;
 use crate::scan::fields::Want;
-use crate::settings::{OutputFormat, Settings};
+use crate::settings::{InputFormat, OutputFormat, Settings};
 use crate::{Fatal, Kind, Result, Runtime, Value, convert, shape};
 
 /// The highest field that can be assigned, and the most that `NF` can be.
@@ -38,6 +41,8 @@ pub struct Record {
     current: Current,
     separators: Separators,
     columns: Columns,
+    /// Under `--jsonl`.
+    pub(crate) json: Option<Box<Json>>,
     scratch: split::Scratch,
 }
 
@@ -47,6 +52,7 @@ impl Record {
             current: Current::new(),
             separators: Separators::new(&settings.data),
             columns: Columns::new(tables.columns.len()),
+            json: (settings.data.input == InputFormat::JsonLines).then(|| Json::new(&tables.columns)),
             scratch: split::Scratch::default(),
         }
     }
@@ -65,6 +71,15 @@ impl Record {
         self.columns.header.is_some()
     }
 
+    pub(crate) fn skips_blank_rows(&self, settings: &Settings) -> bool {
+        settings.data.header || self.json.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn is_blank_row(&self, text: &[u8]) -> bool {
+        if self.json.is_some() { json::is_blank(text) } else { self.splitter().finds_blank(text) }
+    }
+
     /// Copies the record out of the input's block and rows, so that they can change.
     pub(crate) fn detach(&mut self, cursor: &mut Cursor) {
         self.current.detach(cursor);
@@ -73,6 +88,11 @@ impl Record {
     /// Gives up the record, which the next is about to replace.
     pub(crate) fn release(&mut self, cursor: &mut Cursor) {
         self.current.release(cursor);
+    }
+
+    /// Like `release`, but the text that was made for it stays.
+    pub(crate) fn forget(&mut self, cursor: &mut Cursor) {
+        self.current.forget(cursor);
     }
 }
 
@@ -125,6 +145,11 @@ fn existing_field(runtime: &mut Runtime, index: usize) -> Option<Value> {
     if runtime.input.cursor.field_count().is_some_and(|count| index > count) {
         return None;
     }
+    if runtime.record.json.is_some()
+        && let Some(field) = json::field(runtime, index)
+    {
+        return field;
+    }
     let Runtime { record: Record { current, separators, .. }, input, .. } = runtime;
     let is_first = current.split_up_to(&mut input.cursor, &separators.for_records, index);
     if current.is_as_scanned() {
@@ -141,6 +166,11 @@ pub fn field_count(runtime: &mut Runtime) -> Result<i64> {
 }
 
 fn count_beyond_row(runtime: &mut Runtime) -> usize {
+    if runtime.record.json.is_some()
+        && let Some(count) = json::field_count(runtime)
+    {
+        return count;
+    }
     let Runtime { record: Record { current, separators, .. }, input, .. } = runtime;
     let is_first = current.split(&mut input.cursor, &separators.for_records);
     if current.is_as_scanned() {
@@ -175,6 +205,9 @@ pub fn set_field(runtime: &mut Runtime, index: i64, value: &Value) -> Result<()>
         runtime.record.current.assign_whole(&mut runtime.input.cursor, value, text);
         return Ok(());
     }
+    if runtime.record.json.is_some() && json::set_field(runtime, index as usize, value)? {
+        return Ok(());
+    }
     let value = if value.kind() == Kind::Untyped { Value::UNSET } else { value.clone() };
     editable(runtime, index as usize)?.assign(index as usize, value);
     Ok(())
@@ -183,6 +216,9 @@ pub fn set_field(runtime: &mut Runtime, index: i64, value: &Value) -> Result<()>
 pub fn set_field_count(runtime: &mut Runtime, count: f64) -> Result<()> {
     if count <= -1.0 || count.is_nan() {
         return Err(Fatal::new("NF set to negative value"));
+    }
+    if json::set_field_count(runtime, count as usize)? {
+        return Ok(());
     }
     let current = editable(runtime, count as usize)?;
     let is_fewer = (count as usize) < current.count();
@@ -199,10 +235,15 @@ pub fn set_field_count(runtime: &mut Runtime, count: f64) -> Result<()> {
 fn editable(runtime: &mut Runtime, fields: usize) -> Result<&mut Current> {
     let Runtime { record: Record { current, separators, .. }, input, .. } = runtime;
     current.split(&mut input.cursor, &separators.for_records);
-    if fields > MAX_FIELD.max(current.count()) {
+    check_field_count(fields, current.count()).map(|()| current)
+}
+
+#[inline]
+fn check_field_count(wanted: usize, held: usize) -> Result<()> {
+    if wanted > MAX_FIELD.max(held) {
         return Err(Fatal::new(format!("a record cannot be given more than {MAX_FIELD} fields")));
     }
-    Ok(current)
+    Ok(())
 }
 
 /// Rebuilds `$0` if a field was assigned. It is due before `OFS` changes, and not for `CONVFMT`.
@@ -222,6 +263,11 @@ fn join_fields(Runtime { record, variables, settings, .. }: &mut Runtime) -> Res
 
 /// `$0` as `--ocsv` prints it: its fields, quoted as need be and joined by `OFS`.
 pub fn as_csv(runtime: &mut Runtime) -> Result<Value> {
+    if runtime.record.json.is_some()
+        && let Some(row) = json::as_csv(runtime)
+    {
+        return row;
+    }
     let Runtime { record: Record { current, separators, .. }, input, variables, settings, .. } = runtime;
     current.split(&mut input.cursor, &separators.for_records);
     let joiner = Joiner { separator: variables.ofs.bytes(), convfmt: &variables.convfmt };

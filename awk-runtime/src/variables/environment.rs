@@ -38,7 +38,7 @@ pub(crate) fn fill(runtime: &mut Runtime, arguments: &[Vec<u8>], command_line: &
     fill_list(&variables.argv, arguments, Kind::Input);
     variables.specials[Special::Argc as usize] = Value::number(arguments.len() as f64);
     variables.environ = wanted("ENVIRON").inspect(fill_environ);
-    variables.fields = wanted("FIELDS").filter(|_| data.header || data.input == InputFormat::JsonLines);
+    variables.fields = wanted("FIELDS").filter(|_| data.header);
     if let Some(procinfo) = wanted("PROCINFO").filter(|_| is_gnu) {
         fill_procinfo(&procinfo, tables, command_line);
         if data.input == InputFormat::Csv {

@@ -38,7 +38,7 @@ pub struct Variables {
     pub argv: Array,
     /// It is empty unless the program mentions it.
     pub procinfo: Array,
-    /// `FIELDS`, if the program mentions it.
+    /// `FIELDS` under `-H`, if the program mentions it.
     pub fields: Option<Array>,
     /// `ENVIRON`, if the program mentions it.
     environ: Option<Array>,

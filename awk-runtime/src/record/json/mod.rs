@@ -1,0 +1,222 @@
+//! Records that are JSON objects, under `--jsonl`.
+//!
+//! | step | module |
+//! |---|---|
+//! | the program's literal names become a tree | `paths` |
+//! | one pass checks a line, and notes in its row where those names' values are | `scanner`, `runs` |
+//! | anything else is found by walking the checked text | `walk` |
+//! | a string is decoded when it is read | `strings` |
+//! | an assignment rewrites `$0` | `edit` |
+//!
+//! `$0` is all the state there is. If it is given text that is not an object, it splits as in any awk and has no
+//! names.
+#![allow(unsafe_code)]
+
+mod edit;
+mod fault;
+mod paths;
+mod runs;
+mod scanner;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+pub use self::edit::set_member;
+pub(super) use self::edit::{set_field, set_field_count};
+pub(crate) use self::fault::Fault;
+use self::paths::Found;
+pub(crate) use self::scanner::Scanner;
+pub(super) use self::scanner::is_blank;
+use self::walk::Entry;
+use super::CsvStyle;
+use crate::scan::{PADDING, range};
+use crate::value::INLINE_CAPACITY;
+use crate::{Array, Kind, Result, Runtime, Value, convert};
+
+pub(crate) struct Json {
+    pub scanner: Scanner,
+    /// Tells which record the rest is about.
+    stamp: Option<(u64, usize)>,
+    /// Whether that is an object, once its `members` have been looked for.
+    is_object: Option<bool>,
+    members: Vec<Entry>,
+    /// Its long strings that had escapes, by where they start, so that each is decoded once.
+    decoded: HashMap<usize, Value>,
+    has_listed_keys: bool,
+    scratch: Vec<u8>,
+}
+
+impl Json {
+    pub(super) fn new(names: &[Box<[u8]>]) -> Box<Self> {
+        Box::new(Self {
+            scanner: Scanner::new(names),
+            stamp: None,
+            is_object: None,
+            members: Vec::new(),
+            decoded: HashMap::default(),
+            has_listed_keys: false,
+            scratch: Vec::new(),
+        })
+    }
+}
+
+/// The current record, which is an object.
+struct Object<'a> {
+    /// At least 16 bytes can be read after it, and it stays until an operation recycles.
+    text: &'a [u8],
+    json: &'a mut Json,
+    current: &'a super::Current,
+}
+
+impl<'a> Object<'a> {
+    /// Whatever the record is, before its members have been looked for.
+    #[inline]
+    fn unchecked(runtime: &'a mut Runtime) -> Option<Self> {
+        let stamp = Some((super::edition(runtime), runtime.input.cursor.position()));
+        let Runtime { record: super::Record { json, current, .. }, input, .. } = runtime;
+        let json = json.as_deref_mut()?;
+        if json.stamp != stamp {
+            (json.stamp, json.is_object, json.has_listed_keys) = (stamp, None, false);
+            json.decoded.clear();
+        }
+        let own = || current.as_given().map(|padded| &padded[..padded.len() - PADDING]);
+        Some(Self { text: input.cursor.text().or_else(own)?, json, current })
+    }
+
+    fn of(runtime: &'a mut Runtime) -> Option<Self> {
+        let is_checked = !runtime.input.cursor.is_private();
+        let Self { text, json, current } = Self::unchecked(runtime)?;
+        if json.is_object.is_none() {
+            let is_object = is_checked || json.scanner.accepts(current.as_given()?);
+            json.is_object = Some(is_object);
+            json.members.clear();
+            if is_object {
+                json.members.extend(walk::entries(text, walk::after_space(text, 0)));
+            }
+        }
+        json.is_object?.then_some(Self { text, json, current })
+    }
+
+    fn named(&mut self, name: &[u8]) -> Value {
+        walk::follow(self.text, &self.json.members, name).map_or(Value::UNSET, |place| self.value(place))
+    }
+
+    fn value(&mut self, place: Range<usize>) -> Value {
+        // SAFETY: it is part of the record's text.
+        unsafe { as_it_stands(&self.text[place.clone()]) }.unwrap_or_else(|| self.decode(place))
+    }
+
+    fn decode(&mut self, place: Range<usize>) -> Value {
+        let Json { decoded, scratch, .. } = self.json;
+        if let Some(value) = decoded.get(&place.start) {
+            // SAFETY: it is borrowed from the arena, not from the map.
+            return unsafe { value.lend() };
+        }
+        scratch.clear();
+        strings::decode(&self.text[place.start + 1..place.end - 1], scratch);
+        if scratch.len() <= INLINE_CAPACITY {
+            return Value::string(scratch);
+        }
+        let copy = self.current.keep(scratch);
+        // SAFETY: the copy is at least 16 bytes long, and stays until an operation recycles.
+        let lend = || unsafe { Value::borrowed(Kind::String, copy.as_ptr(), copy.len()) };
+        decoded.insert(place.start, lend());
+        lend()
+    }
+}
+
+/// What some JSON is to awk, unless it is a string with escapes.
+///
+/// # Safety
+/// It is part of the current record's text.
+#[inline]
+unsafe fn as_it_stands(json: &[u8]) -> Option<Value> {
+    let (kind, text) = match json {
+        [b'"', inside @ .., _] if memchr::memchr(b'\\', inside).is_some() => return None,
+        [b'"', inside @ .., _] => (Kind::String, inside),
+        [first @ (b't' | b'f'), ..] => return Some(Value::boolean(*first == b't')),
+        [b'n', ..] => return Some(Value::UNSET),
+        _ => (Kind::Input, json),
+    };
+    // SAFETY: the record is padded, and stays until an operation recycles.
+    Some(unsafe { Value::borrowed(kind, text.as_ptr(), text.len()) })
+}
+
+#[inline]
+pub fn member(runtime: &mut Runtime, column: u32) -> Value {
+    let (cursor, column) = (&runtime.input.cursor, column as usize);
+    if let (Some(json), Some(text)) = (&runtime.record.json, cursor.text()) {
+        match json.scanner.paths.find(column, cursor.spans_after_head()) {
+            Found::Nothing => return Value::UNSET,
+            Found::At(place) => {
+                // SAFETY: it is part of the record's text.
+                let value = unsafe { as_it_stands(&text[range(place)]) };
+                return value.unwrap_or_else(|| decoded(runtime, range(place)));
+            }
+            Found::Unsure => {}
+        }
+    }
+    member_by_walking(runtime, column)
+}
+
+fn decoded(runtime: &mut Runtime, place: Range<usize>) -> Value {
+    Object::unchecked(runtime).map_or(Value::UNSET, |mut object| object.decode(place))
+}
+
+fn member_by_walking(runtime: &mut Runtime, column: usize) -> Value {
+    let name = std::mem::take(&mut runtime.tables.columns[column]);
+    let value = Object::of(runtime).map_or(Value::UNSET, |mut object| object.named(&name));
+    runtime.tables.columns[column] = name;
+    value
+}
+
+pub fn member_named(runtime: &mut Runtime, name: &Value) -> Value {
+    Object::of(runtime).map_or(Value::UNSET, |mut object| object.named(name.bytes()))
+}
+
+/// `NF`. This and the next two give nothing if the record is not an object.
+pub(super) fn field_count(runtime: &mut Runtime) -> Option<usize> {
+    Object::of(runtime).map(|object| object.json.members.len())
+}
+
+/// A field from `$1` on, if there are so many.
+pub(super) fn field(runtime: &mut Runtime, index: usize) -> Option<Option<Value>> {
+    let mut object = Object::of(runtime)?;
+    let place = object.json.members.get(index - 1).map(|member| member.value.clone());
+    Some(place.map(|place| object.value(place)))
+}
+
+/// The values as a row of CSV.
+pub(super) fn as_csv(runtime: &mut Runtime) -> Option<Result<Value>> {
+    let values: Vec<_> = (1..=field_count(runtime)?).filter_map(|index| field(runtime, index)?).collect();
+    let Runtime { record, input, variables, settings, .. } = runtime;
+    let style = CsvStyle { format: settings.data.output, separator: variables.ofs.bytes() };
+    record.current.adopt(&mut input.cursor);
+    Some(record.current.as_csv(|_, row| {
+        for (index, value) in values.iter().enumerate() {
+            if index > 0 {
+                row.extend_from_slice(style.separator);
+            }
+            style.write_cell(row, convert::text_of(value, &variables.convfmt).bytes());
+            crate::value::check_length(row.len())?;
+        }
+        // Left bare, one empty cell would read back as none.
+        if values.len() == 1 && row.is_empty() {
+            row.extend_from_slice(b"\"\"");
+        }
+        Ok(())
+    }))
+}
+
+pub fn list_keys(runtime: &mut Runtime, keys: &Array) {
+    let Some(Object { text, json, .. }) = Object::of(runtime) else { return keys.clear() };
+    if !std::mem::replace(&mut json.has_listed_keys, true) {
+        keys.clear();
+        json.members.iter().for_each(|member| keys.push(Value::input(&member.name(text))));
+    }
+}
