@@ -11,7 +11,7 @@ use crate::{Diagnostic, Severity};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// The text is not valid awk. The command's status for this is 1, and 2 for the next two.
+    /// The text is not valid awk.
     Syntax,
     /// The program cannot run: a source or a function is missing, or a name is used in two ways.
     Program,
@@ -34,12 +34,13 @@ pub enum ErrorKind {
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
+    status: u8,
     diagnostics: Vec<Diagnostic>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
-        Self { kind, diagnostics }
+        Self { kind, status: if kind == ErrorKind::Syntax { 1 } else { 2 }, diagnostics }
     }
 
     pub(crate) fn in_program(faults: Vec<awk_front::Diagnostic>, sources: &Sources) -> Self {
@@ -50,12 +51,18 @@ impl Error {
 
     pub(crate) fn in_run(fatal: &Fatal, sources: &Sources) -> Self {
         let kind = if fatal.is_broken_pipe() { ErrorKind::BrokenPipe } else { ErrorKind::Run };
-        Self::new(kind, vec![Diagnostic::from_runtime(Severity::Error, fatal.report().clone(), sources)])
+        let diagnostics = vec![Diagnostic::from_runtime(Severity::Error, fatal.report().clone(), sources)];
+        Self { kind, status: fatal.status(), diagnostics }
     }
 
     /// The sort of failure.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// What gawk would exit with. It is never 0.
+    pub fn status(&self) -> u8 {
+        self.status
     }
 
     /// At least one error, with any warnings about the program, in the order found.

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 
+use awk_runtime::host::Language;
 use awk_runtime::settings::{DataOptions, Settings};
 
 use crate::{Dialect, InputFormat, Lint, OutputFormat};
@@ -64,6 +65,9 @@ pub struct Options {
     pub no_warnings: bool,
     /// `--no-decompress`.
     pub no_decompress: bool,
+    /// Lets `system` set `SIGINT` and `SIGQUIT` aside while it waits, as C's does, so that a key stops only the
+    /// command. That affects the whole process, so it is for one that has one run at a time.
+    pub owns_signals: bool,
     /// Every variable that a run will assign, if that is known. `SYMTAB` then has them all, and a `$name`
     /// that nothing sets draws a warning.
     #[doc(hidden)]
@@ -102,11 +106,7 @@ impl Options {
 
     pub(crate) fn for_front(&self) -> awk_front::Options {
         awk_front::Options {
-            dialect: match self.dialect {
-                Dialect::Gnu => awk_front::Dialect::Gnu,
-                Dialect::Traditional => awk_front::Dialect::Traditional,
-                Dialect::Posix => awk_front::Dialect::Posix,
-            },
+            dialect: front_dialect(self.dialect),
             lint: match self.lint {
                 Lint::Off => awk_front::Lint::Off,
                 Lint::Warn => awk_front::Lint::Warn,
@@ -134,6 +134,7 @@ impl Options {
             non_decimal_data: self.non_decimal_data,
             locale_numeric: self.locale_numeric,
             no_operand_assignments: self.no_operand_assignments,
+            owns_signals: self.owns_signals,
             data: DataOptions {
                 input: self.input,
                 output: self.output,
@@ -147,5 +148,19 @@ impl Options {
             },
             block_size: self.block_size,
         }
+    }
+}
+
+pub(crate) const LANGUAGE: Language = Language {
+    is_reserved: |word, dialect| awk_front::is_reserved(word, front_dialect(dialect)),
+    built_in_functions: awk_front::built_in_functions,
+    search_path: awk_front::DEFAULT_SEARCH_PATH,
+};
+
+fn front_dialect(dialect: Dialect) -> awk_front::Dialect {
+    match dialect {
+        Dialect::Gnu => awk_front::Dialect::Gnu,
+        Dialect::Traditional => awk_front::Dialect::Traditional,
+        Dialect::Posix => awk_front::Dialect::Posix,
     }
 }

@@ -12,6 +12,7 @@ use awk_runtime::host::Host;
 use awk_runtime::{Fatal, Runtime};
 
 use crate::loan::{self, Reader, Writer};
+use crate::options::LANGUAGE;
 use crate::{Diagnostic, Error, Program, Severity, Value};
 
 /// A run that is being prepared. Unless told otherwise, it uses the process's standard input and output.
@@ -160,7 +161,7 @@ impl<'a> Run<'a> {
 
         let result = loan::lend(input, output, |input, output| {
             let host = Host { arguments, command_line, input, output, warn };
-            let tables = awk_jit::tables(&program.code);
+            let tables = awk_jit::tables(&program.code, LANGUAGE);
             let mut runtime = Box::new(Runtime::new(program.options.for_runtime(), tables, host)?);
             runtime.streams.before_standard_error = self.before_standard_error;
             if let Some(counter) = self.byte_counter {

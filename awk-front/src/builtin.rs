@@ -2,6 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use crate::lexer::Kind;
+use crate::options::Dialect;
+
 /// Who provides a function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Provider {
@@ -167,5 +170,19 @@ impl Builtin {
         };
         let plural = if most == 1 || (least, most) == (1, MANY) { "" } else { "s" };
         format!("`{}` takes {wanted} argument{plural}, but is given {given}", self.name())
+    }
+}
+
+/// The functions that need no `@load`.
+pub fn built_in_functions() -> Vec<&'static str> {
+    Builtin::ALL.iter().filter(|builtin| builtin.is_standard()).map(|builtin| builtin.name()).collect()
+}
+
+/// Whether this word is a keyword or a built-in function, and so cannot name a global variable.
+pub fn is_reserved(word: &str, dialect: Dialect) -> bool {
+    match Builtin::named(word).map(Builtin::provider) {
+        Some(Provider::Posix) => true,
+        Some(Provider::Gnu) => dialect == Dialect::Gnu,
+        _ => Kind::keyword(word.as_bytes(), dialect).is_some(),
     }
 }

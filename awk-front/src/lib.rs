@@ -27,11 +27,12 @@ mod syntax;
 
 use bumpalo::Bump;
 
+pub use crate::builtin::{built_in_functions, is_reserved};
 use crate::diagnostic::Diagnostics;
 pub use crate::diagnostic::{Diagnostic, Severity};
 pub use crate::options::{Dialect, Lint, Options};
 pub use crate::parser::MAX_NESTING;
-pub use crate::sources::{Location, Sources};
+pub use crate::sources::{DEFAULT_SEARCH_PATH, Location, Sources};
 
 /// A program that is ready to run.
 #[derive(Debug)]

@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::options::{Dialect, Options};
 
 /// Where libraries are looked for when `AWKPATH` is not set.
-const DEFAULT_SEARCH_PATH: &str = ".:/usr/local/share/awk:/usr/share/awk";
+pub const DEFAULT_SEARCH_PATH: &str = ".:/usr/local/share/awk:/usr/share/awk";
 /// The most program text, all sources together, so that every offset fits a [`Span`].
 const MAX_PROGRAM_SIZE: usize = 1 << 30;
 const INPLACE_LIBRARY: &[u8] = include_bytes!("inplace.awk");

@@ -179,8 +179,8 @@ macro_rules! with_operations {
                 /// Field 0 is the record.
                 SetField(Int, Any) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_field;
                 SetFieldCount(Num) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_field_count;
-                /// `typeof($i)`, which tells a field past `NF` from an empty one.
-                TypeOfField(Int) -> Str [READS_RECORD, FAILS] = record::type_of_field;
+                /// For `typeof`, which tells a field past `NF` from an empty one. That is unset here.
+                FieldOrUnset(Int) -> Field [READS_RECORD, FAILS] = record::field_or_unset;
                 /// The field number of `@"name"`; `imm` indexes the program's columns.
                 Column(Imm) -> Count [READS_RECORD, FAILS] = record::column;
                 /// The field number of `@(expression)`.

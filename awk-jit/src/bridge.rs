@@ -1,11 +1,11 @@
 //! Translates between the IR's view of a program and the runtime's, since neither crate knows the other.
 
 use awk_ir::{Constant, Kinds, Program, Purpose, Span, Start, Type};
-use awk_runtime::host::{GlobalName, Storage, Tables};
+use awk_runtime::host::{GlobalName, Language, Storage, Tables};
 use awk_runtime::{Kind, Runtime, Value};
 
 /// What a runtime needs to know about a program.
-pub fn tables(program: &Program) -> Tables {
+pub fn tables(program: &Program, language: Language) -> Tables {
     let globals = program.globals.iter().map(|global| GlobalName {
         name: global.name.clone(),
         storage: match global.storage {
@@ -24,6 +24,7 @@ pub fn tables(program: &Program) -> Tables {
         names: program.names.clone(),
         function_names: program.function_names.clone(),
         defined_functions: program.defined_functions,
+        language,
     }
 }
 

@@ -19,7 +19,7 @@ pub struct Report {
     pub input: Option<String>,
 }
 
-/// An error that ends the run with status 2.
+/// An error that ends the run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[repr(transparent)]
 pub struct Fatal(Box<Cause>);
@@ -28,6 +28,7 @@ pub struct Fatal(Box<Cause>);
 struct Cause {
     report: Report,
     broken_pipe: bool,
+    status: u8,
 }
 
 impl Fatal {
@@ -36,6 +37,7 @@ impl Fatal {
         Self(Box::new(Cause {
             report: Report { message: message.into(), ..Report::default() },
             broken_pipe: false,
+            status: 2,
         }))
     }
 
@@ -56,6 +58,16 @@ impl Fatal {
     pub fn at_input(mut self, place: impl Into<String>) -> Self {
         self.0.report.input = Some(place.into());
         self
+    }
+
+    pub fn with_status(mut self, status: u8) -> Self {
+        self.0.status = status;
+        self
+    }
+
+    /// What the command exits with.
+    pub fn status(&self) -> u8 {
+        self.0.status
     }
 
     pub fn is_broken_pipe(&self) -> bool {

@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 
 use crate::error::{Report, Site};
+use crate::settings::Dialect;
 
 /// How a global is held. See `awk_ir::Storage`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,23 @@ pub struct Tables {
     pub function_names: Vec<String>,
     /// How many of `function_names`, from the first, the program defines. The rest are built in.
     pub defined_functions: usize,
+    pub language: Language,
+}
+
+/// What only the front end knows of the language.
+#[derive(Clone, Copy, Debug)]
+pub struct Language {
+    /// Whether a word is a keyword or a built-in function.
+    pub is_reserved: fn(&str, Dialect) -> bool,
+    pub built_in_functions: fn() -> Vec<&'static str>,
+    /// Where libraries are looked for when `AWKPATH` is not set.
+    pub search_path: &'static str,
+}
+
+impl Default for Language {
+    fn default() -> Self {
+        Self { is_reserved: |_, _| false, built_in_functions: Vec::new, search_path: "" }
+    }
 }
 
 /// The surroundings of one run.

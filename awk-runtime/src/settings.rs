@@ -69,6 +69,8 @@ pub struct Settings {
     pub locale_numeric: bool,
     /// `-E`: an operand such as `n=1` is a file's name.
     pub no_operand_assignments: bool,
+    /// Whether `system` may change the process's signal handlers while it waits.
+    pub owns_signals: bool,
     pub data: DataOptions,
     /// The size of a read, when a test wants another than the usual.
     pub block_size: Option<usize>,

@@ -77,6 +77,10 @@ impl Usage {
         self.variables[variable.index()] |= uses;
     }
 
+    pub fn is_unused(&self, variable: VariableId) -> bool {
+        self.variables.get(variable.index()).is_none_or(Uses::is_empty)
+    }
+
     pub fn pass_variable(&mut self, parameter: VariableId, variable: VariableId) {
         self.arguments.push((parameter.index(), variable.index()));
     }
@@ -174,8 +178,7 @@ impl Shapes {
                 (Some(fixed), _) => fixed,
                 (_, true) if uses.intersects(Uses::SCALAR | Uses::TESTED | Uses::TYPED) => Storage::Either,
                 (_, true) => Storage::Array,
-                (_, false) if uses.contains(Uses::TYPED) => Storage::Either,
-                (_, false) if reachable && !uses.contains(Uses::SCALAR) => Storage::Either,
+                (_, false) if reachable || uses.contains(Uses::TYPED) => Storage::Either,
                 (_, false) => Storage::Scalar,
             };
             if matches!(storage, Storage::Array | Storage::Either) && (variable.fixed.is_some() || reachable)

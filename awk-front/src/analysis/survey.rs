@@ -29,10 +29,12 @@ pub(super) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn read_program(&mut self, tree: &Tree<'a>, diagnostics: &mut Diagnostics) {
-        let mut walk = Walk { survey: self, tree, diagnostics, caller: Caller::RULES, depth: 0 };
+        let mut walk =
+            Walk { survey: self, tree, diagnostics, caller: Caller::RULES, is_opening: true, depth: 0 };
         for rule in &tree.rules {
             let is_for_files = matches!(rule.section, Section::BeginFile | Section::EndFile);
             walk.caller = if is_for_files { Caller::FILE_RULES } else { Caller::RULES };
+            walk.is_opening &= rule.section != Section::End;
             match rule.pattern {
                 Pattern::Always => {}
                 Pattern::When(condition) => walk.value(condition),
@@ -60,7 +62,8 @@ impl<'a> Survey<'a> {
                 self.uses.pass_anything(element);
             }
         }
-        Walk { survey: self, tree, diagnostics, caller: Caller::RULES, depth: 0 }.function(comparator);
+        Walk { survey: self, tree, diagnostics, caller: Caller::RULES, is_opening: false, depth: 0 }
+            .function(comparator);
     }
 }
 
@@ -69,6 +72,8 @@ struct Walk<'a, 'w> {
     tree: &'w Tree<'a>,
     diagnostics: &'w mut Diagnostics,
     caller: Caller,
+    /// Whether the walk has yet to meet a call, a function or an `END` rule.
+    is_opening: bool,
     depth: u32,
 }
 
@@ -81,7 +86,7 @@ impl Descend for Walk<'_, '_> {
 impl<'a> Walk<'a, '_> {
     fn function(&mut self, function: FunctionId) {
         if let Definition::Awk(_, body) = self.tree.symbols[function].definition {
-            self.caller = function.into();
+            (self.caller, self.is_opening) = (function.into(), false);
             self.body(body);
         }
     }
@@ -177,6 +182,14 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
+    /// `length` makes a scalar of an untyped name. Only one that it plainly meets first is given the means to
+    /// become that, since the test at each later use would slow the many arrays that are measured once full.
+    fn measured(&mut self, expr: Node<'a>) {
+        let is_first = |variable| self.is_opening && self.survey.uses.is_unused(variable);
+        let decides = self.tree.variable_of(expr).is_some_and(is_first);
+        self.used(expr, if decides { Uses::MEASURED | Uses::SCALAR } else { Uses::MEASURED });
+    }
+
     fn array(&mut self, expr: Node<'a>, uses: Uses) {
         self.used(expr, uses | Uses::ARRAY);
     }
@@ -210,6 +223,7 @@ impl<'a> Walk<'a, '_> {
             Definition::Extension(_) => return self.values(arguments),
             Definition::Missing | Definition::Dispatch(_) => None,
         };
+        self.is_opening = false;
         self.survey.calls.add_call(self.caller, function.into());
         if let Some(extra) = parameters.and_then(|parameters| arguments.get(parameters.iter().len())) {
             let message =
@@ -241,7 +255,7 @@ impl<'a> Walk<'a, '_> {
             match builtin.role(position, arguments.len()) {
                 Role::Value => self.value(argument),
                 Role::Edited => self.assigned(argument, None),
-                Role::Measured => self.used(argument, Uses::MEASURED),
+                Role::Measured => self.measured(argument),
                 Role::Tested => self.used(argument, Uses::TESTED),
                 Role::Typed => self.used(argument, Uses::TYPED),
                 Role::Pieces => self.array(argument, Uses::CHANGED | Uses::PIECES),

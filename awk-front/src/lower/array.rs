@@ -65,6 +65,10 @@ impl<'a> Lowering<'a, '_> {
             PlaceKind::Element(element) if self.analysis.shapes.passes_whole(element.class, uses) => {
                 (self.mention(element, load, expr.span), true)
             }
+            // A missing field is unassigned, but compares as text, so it is unset only where nothing reads it.
+            PlaceKind::Field(number) if uses.contains(Uses::TYPED) && !uses.contains(Uses::SCALAR) => {
+                (self.ir.op(Op::FieldOrUnset, &[number]), false)
+            }
             _ => (self.load(&mut place), false),
         };
         Whole { value, may_be_array }

@@ -112,16 +112,12 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn type_of(&mut self, arguments: Nodes<'a>, span: Span) -> Value {
-        let (op, operand) = match arguments[0].kind {
-            ExprKind::Field(index) => (Op::TypeOfField, self.field_number(index, span)),
-            ExprKind::Column(name) if !self.options.json => (Op::TypeOfField, self.column_number(name, span)),
-            _ => (Op::TypeOf, self.whole(arguments[0], Uses::TYPED, Op::LoadElement).value),
-        };
+        let operand = self.whole(arguments[0], Uses::TYPED, Op::LoadElement).value;
         // gawk describes its own data structures there, and kawk has none of them to tell of.
         if let Some((details, class)) = arguments.get(1).map(|details| self.array_to_empty(details)) {
             self.ir.op_with(Op::Clear, class, &[details]);
         }
-        self.at(span).op(op, &[operand])
+        self.at(span).op(Op::TypeOf, &[operand])
     }
 
     fn sprintf(&mut self, arguments: Nodes<'a>, span: Span) -> Value {

@@ -6,7 +6,7 @@ use awk_ir::{Global, Program, Span, Storage};
 use foldhash::HashMap;
 
 use crate::analysis::Analysis;
-use crate::builtin::Builtin;
+use crate::builtin::built_in_functions;
 use crate::syntax::{Definition, FunctionId, Home, Tree, VariableId};
 
 /// Numbers each distinct key, in order of arrival.
@@ -112,8 +112,7 @@ impl Tables<'_> {
         let mut function_names: Vec<String> =
             tree.symbols.callable().map(|(_, function)| function.name.into()).collect();
         if tree.symbols[VariableId::FUNCTAB].span != Span::default() {
-            let builtins = Builtin::ALL.iter().filter(|builtin| builtin.is_standard());
-            function_names.extend(builtins.map(|builtin| builtin.name().into()));
+            function_names.extend(built_in_functions().into_iter().map(String::from));
         }
         Program {
             globals: self.globals,

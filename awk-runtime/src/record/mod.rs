@@ -32,7 +32,7 @@ use crate::host::Tables;
 use crate::input::Cursor;
 use crate::scan::fields::Want;
 use crate::settings::{InputFormat, OutputFormat, Settings};
-use crate::{Fatal, Kind, Result, Runtime, Value, convert, shape};
+use crate::{Fatal, Kind, Result, Runtime, Value, convert};
 
 /// The highest field that can be assigned, and the most that `NF` can be.
 pub const MAX_FIELD: usize = 50_000_000;
@@ -179,13 +179,13 @@ fn count_beyond_row(runtime: &mut Runtime) -> usize {
     current.count()
 }
 
-pub fn type_of_field(runtime: &mut Runtime, index: i64) -> Result<Value> {
+pub fn field_or_unset(runtime: &mut Runtime, index: i64) -> Result<Value> {
     let value = match runtime.input.cursor.field(index as usize) {
         None if index > 0 => existing_field(runtime, index as usize),
         None => Some(field(runtime, 0)?).filter(|_| !runtime.record.current.is_null()),
         known => known,
     };
-    Ok(shape::type_of(runtime, &value.unwrap_or(Value::UNSET)))
+    Ok(value.unwrap_or(Value::UNSET))
 }
 
 /// The text of `$0`. The borrow of the runtime is short; `field(runtime, 0)` gives the same without one.

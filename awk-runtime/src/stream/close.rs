@@ -114,7 +114,9 @@ pub(crate) fn close_all(runtime: &mut Runtime) -> Result<()> {
         }
     }
     inplace::abandon(runtime);
-    outcome.and(drain_all(runtime).map(drop))
+    // To gawk this is no fatal error: the program has ended, and keeps a status that already means failure.
+    let status = (runtime.exit_status as u8).max(1);
+    outcome.and(drain_all(runtime).map(drop).map_err(|fatal| fatal.with_status(status)))
 }
 
 pub fn flush(runtime: &mut Runtime, name: &[Value]) -> Result<i64> {

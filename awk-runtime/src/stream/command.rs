@@ -14,6 +14,7 @@ use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes};
 
 use super::descriptor;
+use super::interrupts::SetAside;
 use super::output::STANDARD;
 use super::sink::{HostOutput, Sink};
 use super::write::drain_all;
@@ -71,6 +72,7 @@ pub fn system(runtime: &mut Runtime, command: &Value) -> Result<f64> {
     if command.bytes().is_empty() {
         return Ok(0.0);
     }
+    let _interrupts = runtime.settings.owns_signals.then(SetAside::new);
     let status =
         start(runtime, command.bytes(), Wiring::Neither).and_then(|mut started| started.process.wait());
     Ok(match (status, runtime.settings.dialect) {

@@ -8,6 +8,7 @@ mod command;
 mod descriptor;
 mod getline;
 mod inplace;
+mod interrupts;
 mod open;
 mod output;
 mod print;

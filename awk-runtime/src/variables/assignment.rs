@@ -3,14 +3,14 @@
 use bstr::ByteSlice;
 
 use super::escapes::unescape;
-use super::{names, store_named};
+use super::store_named;
 use crate::settings::Dialect;
 use crate::{Fatal, Kind, Result, Runtime, Value};
 
 /// The name and the text, if an operand is an assignment rather than a file.
 pub fn as_assignment(operand: &[u8]) -> Option<(&str, &[u8])> {
     let (name, text) = operand.split_once_str("=")?;
-    Some((str::from_utf8(name).ok().filter(|name| names::is_well_formed(name))?, text))
+    Some((str::from_utf8(name).ok().filter(|name| is_well_formed(name))?, text))
 }
 
 pub(crate) fn assign(runtime: &mut Runtime, name: &str, text: &[u8]) -> Result<()> {
@@ -35,4 +35,12 @@ pub(crate) fn assign(runtime: &mut Runtime, name: &str, text: &[u8]) -> Result<(
         }
     };
     store_named(runtime, name, &value)
+}
+
+/// Whether this has the form `name` or `namespace::name`.
+pub(super) fn is_well_formed(name: &str) -> bool {
+    name.splitn(2, "::").all(|word| {
+        word.starts_with(|first: char| !first.is_ascii_digit())
+            && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    })
 }

@@ -6,7 +6,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use rustix::process;
 
 use super::special::{self, Special};
-use super::{Variables, names, symbols};
+use super::{Variables, symbols};
 use crate::array::Key;
 use crate::host::{Storage, Tables};
 use crate::settings::{Dialect, InputFormat, OutputFormat};
@@ -15,9 +15,8 @@ use crate::{Array, Kind, Result, Runtime, Value, convert};
 /// The version of GNU awk whose language this is. Programs test it before they use a feature.
 const LANGUAGE_VERSION: &str = "5.3.2";
 const TIME_FORMAT: &str = "%a %b %e %H:%M:%S %Z %Y";
-/// What `ENVIRON` shows for the search paths when the environment lacks them.
-const SEARCH_PATHS: [(&str, &str); 2] =
-    [("AWKPATH", ".:/usr/local/share/awk:/usr/share/awk"), ("AWKLIBPATH", "/usr/local/lib/gawk")];
+/// gawk's default for `AWKLIBPATH`. Nothing is loaded from there.
+const EXTENSION_PATH: &str = "/usr/local/lib/gawk";
 
 /// Gives the built-in variables what the command line and the process say of them.
 pub(crate) fn fill(runtime: &mut Runtime, arguments: &[Vec<u8>], command_line: &[Vec<u8>]) -> Result<()> {
@@ -37,7 +36,7 @@ pub(crate) fn fill(runtime: &mut Runtime, arguments: &[Vec<u8>], command_line: &
     }
     fill_list(&variables.argv, arguments, Kind::Input);
     variables.specials[Special::Argc as usize] = Value::number(arguments.len() as f64);
-    variables.environ = wanted("ENVIRON").inspect(fill_environ);
+    variables.environ = wanted("ENVIRON").inspect(|environ| fill_environ(environ, variables.search_path));
     variables.fields = wanted("FIELDS").filter(|_| data.header);
     if let Some(procinfo) = wanted("PROCINFO").filter(|_| is_gnu) {
         fill_procinfo(&procinfo, tables, command_line);
@@ -74,8 +73,13 @@ fn fill_list(array: &Array, words: &[Vec<u8>], kind: Kind) {
     }
 }
 
-fn fill_environ(environ: &Array) {
-    for (name, path) in SEARCH_PATHS {
+/// What `ENVIRON` shows for the search paths when the environment lacks them.
+fn fillers(search_path: &str) -> [(&str, &str); 2] {
+    [("AWKPATH", search_path), ("AWKLIBPATH", EXTENSION_PATH)]
+}
+
+fn fill_environ(environ: &Array, search_path: &str) {
+    for (name, path) in fillers(search_path) {
         environ.set_named(name.as_bytes(), Value::input(path.as_bytes()));
     }
     for (name, value) in std::env::vars_os() {
@@ -126,7 +130,7 @@ fn identifiers(tables: &Tables) -> Array {
         };
         describe(&global.name, what);
     }
-    names::built_in_functions().for_each(|name| describe(name, "builtin"));
+    (tables.language.built_in_functions)().into_iter().for_each(|name| describe(name, "builtin"));
     tables.function_names[..tables.defined_functions].iter().for_each(|name| describe(name, "user"));
     identifiers
 }
@@ -144,8 +148,9 @@ impl Variables {
     pub fn child_environment(&self) -> Option<Vec<(OsString, OsString)>> {
         let entries = self.environ.as_ref()?.entries().into_iter().filter_map(|(name, value)| {
             let (name, value) = (OsStr::from_bytes(name.bytes()), OsString::from_vec(self.exported(&value)?));
-            let is_filler = SEARCH_PATHS.iter().any(|&(filled, path)| name == filled && value == path)
-                && std::env::var_os(name).is_none();
+            let is_filler =
+                fillers(self.search_path).iter().any(|&(filled, path)| name == filled && value == path)
+                    && std::env::var_os(name).is_none();
             let is_legal = !name.is_empty() && !name.as_bytes().iter().any(|byte| b"=\0".contains(byte));
             (is_legal && !is_filler).then(|| (name.to_owned(), value))
         });

@@ -3,7 +3,6 @@
 mod assignment;
 mod environment;
 mod escapes;
-mod names;
 mod special;
 mod symbols;
 
@@ -19,7 +18,7 @@ use crate::array::{Array, Shape};
 use crate::error::describe;
 use crate::host::{GlobalName, Storage, Tables};
 use crate::number::NumberFormat;
-use crate::settings::Settings;
+use crate::settings::{Dialect, Settings};
 use crate::value::Value;
 
 pub struct Variables {
@@ -42,11 +41,15 @@ pub struct Variables {
     pub fields: Option<Array>,
     /// `ENVIRON`, if the program mentions it.
     environ: Option<Array>,
+    /// The default of `AWKPATH`.
+    search_path: &'static str,
     /// Each special as it was assigned.
     specials: [Value; Special::ALL.len()],
     /// The special that each global is, if any.
     special_at: Box<[Option<Special>]>,
     symbols: symbols::Symbols,
+    /// `ERRNO` is a GNU extension, and otherwise holds only what the program assigns.
+    keeps_errno: bool,
 }
 
 impl Variables {
@@ -68,9 +71,11 @@ impl Variables {
             procinfo: Array::new(),
             fields: None,
             environ: None,
+            search_path: tables.language.search_path,
             specials: Special::ALL.map(Special::initial),
             special_at: tables.globals.iter().map(special).collect(),
             symbols: symbols::Symbols::default(),
+            keeps_errno: settings.dialect == Dialect::Gnu,
         }
     }
 
@@ -88,13 +93,18 @@ impl Variables {
 
     /// Sets `ERRNO` and `PROCINFO["errno"]`.
     pub fn set_errno(&mut self, error: &io::Error) {
-        self.set(Special::Errno, Value::string(describe(error).as_bytes()));
-        self.procinfo.set_named(b"errno", Value::number(error.raw_os_error().unwrap_or(0).into()));
+        self.report_error(&describe(error), error.raw_os_error().unwrap_or(0));
     }
 
     pub fn clear_errno(&mut self) {
-        self.set(Special::Errno, Value::EMPTY);
-        self.procinfo.set_named(b"errno", Value::number(0.0));
+        self.report_error("", 0);
+    }
+
+    fn report_error(&mut self, words: &str, number: i32) {
+        if self.keeps_errno {
+            self.set(Special::Errno, Value::string(words.as_bytes()));
+            self.procinfo.set_named(b"errno", Value::number(number.into()));
+        }
     }
 
     /// `ENVIRON`, if the program mentions it, and so may change it.

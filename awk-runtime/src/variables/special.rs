@@ -71,7 +71,7 @@ pub(super) fn load(runtime: &mut Runtime, special: Special) -> Result<Value> {
         Special::Nr => Value::number(input::record_number(runtime) as f64),
         Special::Fnr => Value::number(input::file_record_number(runtime) as f64),
         Special::Nf => Value::number(record::field_count(runtime)? as f64),
-        Special::Rt => input::terminator(runtime),
+        Special::Rt if runtime.settings.dialect == Dialect::Gnu => input::terminator(runtime),
         _ => runtime.variables.get(special).clone(),
     })
 }

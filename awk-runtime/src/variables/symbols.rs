@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::{names, special};
+use super::assignment::is_well_formed;
+use super::special;
 use crate::array::Shape;
 use crate::error::quoted;
 use crate::host::GlobalName;
@@ -82,10 +83,10 @@ pub(crate) fn store_named(runtime: &mut Runtime, name: &str, value: &Value) -> R
     let refusal =
         |reason: &str| Err(Fatal::new(format!("cannot assign to {}: {reason}", quoted(name.as_bytes()))));
     let (dialect, name) = (runtime.settings.dialect, unqualified(name));
-    if !names::is_well_formed(name) {
+    if !is_well_formed(name) {
         return refusal("it is not a variable's name");
     }
-    if names::is_reserved(name.split("::").next().unwrap_or(name), dialect) {
+    if (runtime.tables.language.is_reserved)(name.split("::").next().unwrap_or(name), dialect) {
         return refusal("the name is reserved");
     }
     if runtime.tables.function_names[..runtime.tables.defined_functions].iter().any(|known| known == name) {

@@ -41,7 +41,10 @@ pub const ENVIRONMENT: &[(&str, &str)] = &[
 
 pub const STATUSES: &[(&str, &str)] = &[
     ("0", "The program ran to its end. Its exit statement can give any other status."),
-    ("1", "The command line or the program could not be read."),
+    (
+        "1",
+        "The command line or the program could not be read, or the last of the output could not be written.",
+    ),
     ("2", "Any other error."),
 ];
 

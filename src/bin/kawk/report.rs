@@ -6,7 +6,7 @@ use kawk::{Diagnostic, ErrorKind};
 
 use crate::process;
 
-/// gawk's status for a command line or a program that it cannot read.
+/// gawk's status for a command line that it cannot read.
 const UNREADABLE: u8 = 1;
 /// gawk's status for any other failure.
 pub const FATAL: u8 = 2;
@@ -54,12 +54,10 @@ impl Failure {
 
 impl From<kawk::Error> for Failure {
     fn from(error: kawk::Error) -> Self {
-        let status = match error.kind() {
-            ErrorKind::BrokenPipe => return Self::BrokenPipe,
-            ErrorKind::Syntax => UNREADABLE,
-            _ => FATAL,
-        };
-        Self::Reported { diagnostics: error.diagnostics().to_vec(), status }
+        match error.kind() {
+            ErrorKind::BrokenPipe => Self::BrokenPipe,
+            _ => Self::Reported { diagnostics: error.diagnostics().to_vec(), status: error.status() },
+        }
     }
 }
 

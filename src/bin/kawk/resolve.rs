@@ -45,6 +45,7 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
     typed.options.input = input_format(&typed)?;
     typed.options.characters_as_bytes |= !environment.utf8;
     typed.options.search_path = environment.search_path;
+    typed.options.owns_signals = true;
     let assignments = assignments(&typed.assignments, &mut typed.options)?;
 
     let mut bare_program = None;
