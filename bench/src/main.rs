@@ -1,6 +1,7 @@
 //! Times kawk beside other tools. A [`contest::Suite`] lists contests, [`inputs`] makes their files, a
 //! [`race::Track`] runs them, and [`report`] writes the standings. `bench/README.md` describes the files.
 
+mod chart;
 mod contest;
 mod inputs;
 mod process;
@@ -33,6 +34,7 @@ Usage: kawk-bench [OPTION]... [SUITE | all]...
   --data FOLDER    Where inputs are kept [kawk-bench-SIZE in the temporary folder]
   --json FILE      Write the figures
   --markdown FILE  Write them as tables
+  --chart FILE     Only print an SVG chart of the first suite in these JSON figures
   --make INPUT     Only make an input, such as access.log
 
 Suites [core]:";
@@ -49,6 +51,7 @@ struct Arguments {
     data: Option<PathBuf>,
     json: Option<PathBuf>,
     markdown: Option<PathBuf>,
+    chart: Option<PathBuf>,
     make: Vec<String>,
     help: bool,
 }
@@ -75,6 +78,7 @@ fn parse() -> Result<Arguments> {
             Long("data") => arguments.data = Some(parser.value()?.into()),
             Long("json") => arguments.json = Some(parser.value()?.into()),
             Long("markdown") => arguments.markdown = Some(parser.value()?.into()),
+            Long("chart") => arguments.chart = Some(parser.value()?.into()),
             Long("make") => arguments.make.push(parser.value()?.string()?),
             Short('h') | Long("help") => arguments.help = true,
             Value(name) if name == "all" || SUITES.iter().any(|suite| name == suite.name) => {
@@ -96,6 +100,11 @@ fn obey(arguments: Arguments) -> Result<ExitCode> {
     if arguments.help {
         println!("{USAGE}");
         SUITES.iter().for_each(|suite| println!("  {:16} {}", suite.name, suite.about));
+        return Ok(ExitCode::SUCCESS);
+    }
+    if let Some(file) = &arguments.chart {
+        let figures = fs::read(file).map_err(|error| format!("{}: {error}", file.display()))?;
+        print!("{}", chart::draw(&serde_json::from_slice(&figures)?)?);
         return Ok(ExitCode::SUCCESS);
     }
     if !arguments.make.is_empty() {
