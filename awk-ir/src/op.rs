@@ -278,6 +278,10 @@ macro_rules! with_operations {
                 ExpectElement(Arr, Any) -> Int [READS_SETTINGS, READS_ARRAYS, FAILS] = worker::expect_element;
                 /// `LoadElement`, touching no count.
                 LendElement(Arr, Int) -> Field [READS_ARRAYS] = array::lend;
+                /// Notes a key that the ordered stage will look up at place `imm`.
+                Foresee(Imm, Any) -> Nothing [WORLD] = array::foresee;
+                /// Follows each key that was foreseen, and starts to fetch these arrays' memory for later ones.
+                Prefetch(Imm, Rest) -> Nothing [WORLD] = array::prefetch;
                 /// What the worker has printed since the last of these.
                 TakeOutput() -> Field [WORLD] = worker::take_output;
                 Emit(Int, Str) -> Nothing [OUTPUT, FAILS] = worker::emit;

@@ -10,6 +10,7 @@
 mod cells;
 mod control;
 mod explain;
+mod foresight;
 mod order;
 mod reduction;
 mod rewrite;
@@ -66,19 +67,23 @@ pub struct Plan {
     pub writes_record: bool,
     /// Whether the ordered stage needs the records themselves, to read them or to say where an error is.
     pub walks_records: bool,
+    /// The arrays whose memory the ordered stage fetches early. If one is large, two stages pay even on one thread.
+    pub foreseen: Vec<u32>,
     /// The sources of the instructions that force an order, as opposed to those that only follow from them.
     pub causes: Vec<Span>,
 }
 
 impl Plan {
     fn new(
-        free: Typed,
+        mut free: Typed,
         mut ordered: Option<Typed>,
         can_stop: bool,
         shares: Vec<Share>,
         causes: Vec<Span>,
         inference: &Inference,
     ) -> Self {
+        let foreseen =
+            ordered.as_mut().map(|ordered| foresight::add_foresight(&mut free, ordered)).unwrap_or_default();
         let effects = |stage: &Typed| -> Effects {
             let body = stage.function.placed().filter(|(_, found)| found.op != Op::Advance);
             body.map(|(_, found)| order::effects_of(found, inference)).collect()
@@ -94,6 +99,7 @@ impl Plan {
             reads_counters: effects(&free).contains(Effects::READS_COUNTERS),
             writes_record: effects(&free).contains(Effects::WRITES_RECORD),
             walks_records,
+            foreseen,
             free,
             ordered,
             shares,

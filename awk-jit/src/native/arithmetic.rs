@@ -1,6 +1,7 @@
 //! Numbers, inline.
 
 use awk_ir::{Kinds, MAX_EXACT, Op, Value};
+use awk_runtime::Kind;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder};
@@ -8,6 +9,7 @@ use cranelift_codegen::ir::{Block, InstBuilder};
 use super::code::Word;
 use super::emitter::Emitter;
 use super::held::{Form, Held};
+use super::shims;
 
 impl Emitter<'_> {
     pub fn arithmetic(&mut self, value: Value) -> Option<Held> {
@@ -74,8 +76,8 @@ impl Emitter<'_> {
             return Some(self.get(operand));
         }
         // Text that is merely possibly unset, such as a field, is not worth a test.
-        if !given.may_be(Kinds::NUMBERS) {
-            return None;
+        if !given.may_be(Kinds::NUMBERS | Kinds::BOOL) {
+            return Some(self.parse(value, operand));
         }
         let parse = self.code.block(&[]);
         let at_hand = |emitter: &mut Self, parse| {
@@ -84,7 +86,24 @@ impl Emitter<'_> {
             emitter.code.require(is_numeric, parse);
             Held::Num(emitter.float(operand))
         };
-        Some(self.either(Form::Num, parse, at_hand, |emitter| emitter.call_runtime(value)))
+        Some(self.either(Form::Num, parse, at_hand, |emitter| emitter.parse(value, operand)))
+    }
+
+    fn parse(&mut self, value: Value, text: Value) -> Held {
+        if !self.scope.settings.has_plain_numbers() {
+            return self.call_runtime(value);
+        }
+        self.fast_path(value, |emitter, slow| {
+            let (words, code) = (emitter.words(text), &mut emitter.code);
+            if emitter.typed.function[value].op == Op::Comparand {
+                let is_input = code.is_kind(words[1], Kind::Input);
+                code.require(is_input, slow);
+            }
+            let number = code.call(shims::short_number as *const () as usize, &words, &[F64])[0];
+            let is_plain = code.ins().fcmp(FloatCC::Ordered, number, number);
+            code.require(is_plain, slow);
+            Held::Num(number)
+        })
     }
 
     /// Integer arithmetic, which stops at ±2^53 as a double that is stepped by one does.

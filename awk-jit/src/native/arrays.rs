@@ -3,11 +3,11 @@
 use std::mem::offset_of;
 
 use awk_ir::{Kinds, Op, Value};
-use awk_runtime::array::{Outline, Shape};
+use awk_runtime::array::{Outline, SPREAD, Seeds, Shape};
 use awk_runtime::value::layout::VACANT;
 use awk_runtime::{Array, Kind};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I8;
+use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder};
 
 use super::code::Word;
@@ -17,7 +17,9 @@ use super::shims;
 
 const CELLS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, cells);
 const DENSE_CELLS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, dense_cells);
-const TEXT_CELLS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, text_cells);
+pub const TEXT_CELLS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, text_cells);
+const SLOTS: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, slots);
+const MASK: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, mask);
 const LENGTH: usize = Array::OUTLINE_OFFSET + offset_of!(Outline, length);
 
 impl Emitter<'_> {
@@ -125,11 +127,24 @@ impl Emitter<'_> {
         let position = if self.type_of(key).may_be(Kinds::NUMBERS) {
             let slow = self.code.cold_block();
             self.either(Form::Int, slow, |emitter, slow| emitter.locate_dense(op, array, key, slow), search)
-        } else if let Some((_, hint)) = hint {
-            let slow = self.code.block(&[]);
-            self.either(Form::Int, slow, |emitter, slow| emitter.confirm(array, key, hint, slow), search)
         } else {
-            search(self)
+            let slow = self.code.block(&[]);
+            let guess = |emitter: &mut Self, slow| {
+                let guess = hint.map_or_else(|| emitter.probe(array, key, slow), |(_, hint)| hint);
+                emitter.confirm(array, key, guess, slow)
+            };
+            self.either(Form::Int, slow, guess, |emitter| match hint {
+                Some((_, hint)) => {
+                    let slow = emitter.code.block(&[]);
+                    emitter.either(
+                        Form::Int,
+                        slow,
+                        |emitter, slow| emitter.confirm_long(array, key, hint, slow),
+                        search,
+                    )
+                }
+                None => search(emitter),
+            })
         };
         let position = position.words()[0];
         self.positions.entry(key).or_default().push((self.block, position));
@@ -164,7 +179,47 @@ impl Emitter<'_> {
         Held::Int(position)
     }
 
-    /// Tries the position at which the key was last found, in this array or another.
+    /// Where a short key is, if it is in one of the first two slots that a search would try.
+    fn probe(&mut self, array: Word, key: Value, otherwise: Block) -> Word {
+        let ([low, high], seeds, code) = (self.words(key), Seeds::get().words, &mut self.code);
+        let is_far = code.is_far(high);
+        code.leave_if(is_far, otherwise);
+        let text = code.ins().ishl_imm_u(high, 3);
+        let (left, right) =
+            (code.ins().bxor_imm_u(low, seeds[0] as i64), code.ins().bxor_imm_u(text, seeds[1] as i64));
+        let halves = [code.ins().imul(left, right), code.ins().umulhi(left, right)];
+        let folded = code.ins().bxor(halves[0], halves[1]);
+        let spread = code.ins().imul_imm_u(folded, SPREAD as i64);
+        let hash = code.ins().ushr_imm_u(spread, 32);
+
+        let (slots, mask) = (code.load(array, SLOTS), code.load(array, MASK));
+        let place = code.ins().band(hash, mask);
+        let offset = code.ins().ishl_imm_u(place, 2);
+        let address = code.ins().iadd(slots, offset);
+        let [first, second] = [0, 4].map(|offset| {
+            let slot = code.load_as(I32, address, offset);
+            code.ins().uextend(I64, slot)
+        });
+        let difference = code.ins().bxor(first, hash);
+        let is_other = code.ins().icmp(IntCC::UnsignedGreaterThan, difference, mask);
+        let slot = code.ins().select(is_other, second, first);
+        let entry = code.ins().band(slot, mask);
+        let past = code.ins().ishl_imm_u(entry, 1);
+        code.ins().iadd_imm_s(past, -1)
+    }
+
+    fn confirm_long(&mut self, array: Word, key: Value, hint: Word, otherwise: Block) -> Held {
+        let ([low, high], code) = (self.words(key), &mut self.code);
+        let is_far = code.is_far(high);
+        code.require(is_far, otherwise);
+        let position =
+            code.call(shims::confirm_long as *const () as usize, &[array, low, high, hint], &[I64])[0];
+        let is_there = code.test(position, IntCC::SignedGreaterThanOrEqual, 0);
+        code.require(is_there, otherwise);
+        Held::Int(position)
+    }
+
+    /// Tries a position, such as that at which the key was last found in this array or another.
     fn confirm(&mut self, array: Word, key: Value, hint: Word, otherwise: Block) -> Held {
         let (position, count) = (self.code.or(hint, 1), self.code.load(array, TEXT_CELLS));
         let within = self.code.ins().icmp(IntCC::UnsignedLessThan, position, count);

@@ -24,6 +24,7 @@ use std::rc::Rc;
 
 use awk_ir::analysis::Summaries;
 use awk_ir::{Inference, InstanceId, Op, Program, Type, Typed};
+use awk_runtime::settings::Settings;
 use awk_runtime::{Runtime, Value};
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::I64;
@@ -49,7 +50,7 @@ struct Scope<'a> {
     constants: Rc<[[u64; 2]]>,
     /// The code holds the addresses of these, so it serves one runtime. Without them it uses a worker's own.
     globals: Option<&'a [Value]>,
-    utf8: bool,
+    settings: &'a Settings,
 }
 
 impl Scope<'_> {
@@ -130,7 +131,7 @@ impl Compiler {
 
     fn scope<'a>(&self, inference: &'a Inference<'a>, runtime: &'a Runtime) -> Scope<'a> {
         let (constants, globals) = (self.executable.constants.clone(), Some(&runtime.variables.globals[..]));
-        Scope { inference, constants, globals, utf8: runtime.settings.utf8 }
+        Scope { inference, constants, globals, settings: &runtime.settings }
     }
 
     /// Compiles all that is pending, and a door to `function`.

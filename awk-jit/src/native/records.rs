@@ -34,6 +34,12 @@ impl Emitter<'_> {
                 emitter.code.require(is_known, slow);
                 Held::Int(count)
             }),
+            (Op::Column, _) => self.fast_path(value, |emitter, slow| {
+                let numbers = emitter.cursor(Cursor::COLUMNS);
+                let number = emitter.code.load_as(I32, numbers, 4 * instruction.imm as usize);
+                emitter.code.require(number, slow);
+                Held::Int(emitter.code.ins().uextend(I64, number))
+            }),
             _ => return None,
         })
     }

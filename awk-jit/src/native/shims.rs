@@ -184,3 +184,19 @@ pub extern "C" fn keep_on_tape(runtime: &mut Runtime, low: u64, high: u64) -> Wo
 pub extern "C" fn grow_tape(runtime: &mut Runtime) {
     runtime.tape.grow();
 }
+
+pub extern "C" fn confirm_long(array: ManuallyDrop<Array>, low: u64, high: u64, position: i64) -> i64 {
+    // SAFETY: as in `keep_on_tape`.
+    awk_runtime::array::confirm_long(
+        &array,
+        &ManuallyDrop::new(unsafe { Value::from_raw([low, high]) }),
+        position,
+    )
+}
+
+/// The number that short text plainly spells, or NaN. It needs no runtime and saves no register.
+pub extern "C" fn short_number(low: u64, high: u64) -> f64 {
+    // SAFETY: as in `keep_on_tape`.
+    let text = ManuallyDrop::new(unsafe { Value::from_raw([low, high]) });
+    text.short_text().map_or(f64::NAN, |(bytes, length)| awk_runtime::number::parse_short(bytes, length))
+}

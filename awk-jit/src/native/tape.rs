@@ -4,13 +4,15 @@ use awk_ir::{Op, Value};
 use awk_runtime::input::Cursor;
 use awk_runtime::value::layout::{BORROWED, COUNTED, DISTANCE_MASK, DISTANCE_SHIFT, FAR};
 use awk_runtime::worker::Tape;
-use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I8;
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData};
 
+use super::arrays::TEXT_CELLS;
 use super::emitter::Emitter;
 use super::held::{Form, Held};
 use super::shims;
+use crate::parallel::LARGE_ARRAY;
 
 /// A sum of whole numbers is checked against this. See `awk_runtime::merge`.
 const EXACT_BOUND: u64 = 1 << 52;
@@ -47,8 +49,7 @@ impl Emitter<'_> {
             }
             (Op::Poll, _) => self.fast_path(value, |emitter, slow| {
                 let flag = emitter.code.load(emitter.code.runtime, Tape::CANCELLED);
-                let is_cancelled =
-                    emitter.code.ins().atomic_load(I8, cranelift_codegen::ir::MemFlagsData::trusted(), flag);
+                let is_cancelled = emitter.code.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
                 emitter.code.leave_if(is_cancelled, slow);
                 emitter.code.placeholder(Form::Int)
             }),
@@ -56,6 +57,17 @@ impl Emitter<'_> {
                 emitter.natural(number, EXACT_BOUND as i64, slow);
                 emitter.code.placeholder(Form::Int)
             }),
+            (Op::Prefetch, &[array, ..]) => {
+                let ([array, _], done) = (self.words(array), self.code.block(&[]));
+                let cells = self.code.load(array, TEXT_CELLS);
+                let is_large =
+                    self.code.test(cells, IntCC::UnsignedGreaterThanOrEqual, 2 * LARGE_ARRAY as u64);
+                self.code.require(is_large, done);
+                self.call_runtime(value);
+                self.code.jump(done, &[]);
+                self.code.switch_to(done);
+                self.code.placeholder(Form::Int)
+            }
             (Op::LendElement, operands) => {
                 let cell = self.cell_of(operands);
                 let held = self.code.load_value(self.form(value), cell, 0);

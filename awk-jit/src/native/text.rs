@@ -18,7 +18,7 @@ impl Emitter<'_> {
                     emitter.shared(operand)
                 })
             }
-            (Op::Length, &[text]) if !self.scope.utf8 => {
+            (Op::Length, &[text]) if !self.scope.settings.utf8 => {
                 let [_, high] = self.words(text);
                 Held::Int(self.code.byte_length(high))
             }

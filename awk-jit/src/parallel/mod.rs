@@ -4,6 +4,8 @@
 //! `awk_ir::sharing` for a plan that fits the `present` state, compiles its two stages, and runs a `section`: a
 //! stretch of the file in which each `worker` takes blocks. A section ends with the file or at a surprise, and
 //! leaves the main input just where one thread would have been.
+//!
+//! Even one thread runs a section if that lets it fetch the memory of a large array ahead of need.
 
 mod present;
 mod section;
@@ -15,7 +17,7 @@ use std::time::{Duration, Instant};
 use awk_ir::sharing::{Obstacle, Plan, Rules};
 use awk_ir::{FunctionId, Inference, Span};
 use awk_runtime::input::{self, Feed, Prospect};
-use awk_runtime::{Result, Runtime};
+use awk_runtime::{Result, Runtime, Value};
 use foldhash::HashMap;
 
 use self::present::Present;
@@ -30,6 +32,9 @@ const MODEST: u64 = 1 << 20;
 const NOT_SHORT: Duration = Duration::from_millis(10);
 /// How much input passes between one look at that and the next.
 const INTERVAL: u64 = 256 << 10;
+
+/// An array of this many elements has outgrown the nearest caches.
+pub const LARGE_ARRAY: usize = 1 << 12;
 
 pub struct Sharer {
     jobs: Option<NonZeroUsize>,
@@ -81,23 +86,12 @@ impl Sharer {
                 if test_block.is_some() { jobs.get() } else { jobs.get().min(cores()) }
             })
         });
-        let prepared = (threads > 1).then(|| {
-            input::read_ahead(main);
-            let mut present = Present {
-                program: inference.preparer.program,
-                runtime: main,
-                strikes: &self.strikes,
-                has_begun: true,
-            };
-            let plan = self
-                .rules
-                .get_or_insert_with(|| Rules::of(inference, rules))
-                .plan(inference, &mut present)
-                .ok()?;
-            Some((self.compile(&plan, inference, compiler, main).ok()?, plan, Feed::open(main)?))
-        });
-        let Some((stages, plan, feed)) = prepared.flatten() else {
-            input::keep_unshared(main, if threads > 1 { test_block.unwrap_or(LARGE) } else { u64::MAX });
+        let Some((stages, plan, feed)) = self.prepare(rules, threads, inference, compiler, main) else {
+            let has_large_array = main.variables.globals.iter().any(is_large);
+            input::keep_unshared(
+                main,
+                test_block.unwrap_or(if threads > 1 || has_large_array { LARGE } else { INTERVAL }),
+            );
             return Ok(true);
         };
 
@@ -114,6 +108,35 @@ impl Sharer {
         };
         input::keep_unshared(main, unfinished + pause);
         Ok(true)
+    }
+
+    fn prepare(
+        &mut self,
+        rules: FunctionId,
+        threads: usize,
+        inference: &mut Inference,
+        compiler: &mut Compiler,
+        main: &mut Runtime,
+    ) -> Option<(Stages, Plan, Feed)> {
+        if threads > 1 {
+            input::read_ahead(main);
+        } else if !main.variables.globals.iter().any(is_large) {
+            return None;
+        }
+        let mut present = Present {
+            program: inference.preparer.program,
+            runtime: main,
+            strikes: &self.strikes,
+            has_begun: true,
+        };
+        let plan = self
+            .rules
+            .get_or_insert_with(|| Rules::of(inference, rules))
+            .plan(inference, &mut present)
+            .ok()?;
+        let pays = threads > 1
+            || plan.foreseen.iter().any(|&global| is_large(&main.variables.globals[global as usize]));
+        Some((pays.then(|| self.compile(&plan, inference, compiler, main).ok())??, plan, Feed::open(main)?))
     }
 
     fn compile(
@@ -133,6 +156,10 @@ impl Sharer {
         self.compiled.insert(signature, stages);
         Ok(stages)
     }
+}
+
+fn is_large(global: &Value) -> bool {
+    global.as_array().is_some_and(|array| array.len() >= LARGE_ARRAY)
 }
 
 /// The plan that is likely deep in the last file of a run that has not begun.

@@ -153,7 +153,7 @@ impl Worker {
             main.variables.globals[global] = rule.merge(main, &earlier, &own.variables.globals[global]);
             own.variables.globals[global] = rule.start(&main.variables.globals[global]);
         }
-        main.tape.play(&own.tape, records);
+        main.tape.play(&mut own.tape, records);
         let mut has_exited = false;
         match section.stages.ordered {
             Some(ordered) if plan.walks_records => {

@@ -70,15 +70,35 @@ static FOUR_DIGITS: [u32; 10_000] = {
     table
 };
 
-/// An integer's digits as a string. Below 10^8 they never leave the registers.
+/// An integer's digits as a string.
 #[inline]
 pub fn integer_text(integer: i64) -> Value {
-    let Ok(small @ 0..100_000_000) = usize::try_from(integer) else {
-        return Value::string(itoa::Buffer::new().format(integer).as_bytes());
-    };
-    let digits = u64::from(FOUR_DIGITS[small / 10_000]) | u64::from(FOUR_DIGITS[small % 10_000]) << 32;
-    let zeros = (digits ^ 0x3030_3030_3030_3030 | 1 << 56).trailing_zeros() as usize / 8;
-    Value::inline(Kind::String, (digits >> (8 * zeros)).into(), 8 - zeros)
+    match u32::try_from(integer) {
+        Ok(small @ 0..SMALL_BOUND) => {
+            let (digits, length) = digits_of(small);
+            Value::inline(Kind::String, digits, length)
+        }
+        _ => Value::string(itoa::Buffer::new().format(integer).as_bytes()),
+    }
+}
+
+/// The digits of a number as short text, if it is whole, small and not negative.
+#[inline(always)]
+pub(super) fn small_digits(number: f64) -> Option<(u128, usize)> {
+    // Adding 2^52 leaves a whole number below it in the low bits of the sum.
+    let small = (number + (1u64 << 52) as f64).to_bits() as u32;
+    (f64::from(small) == number && small < SMALL_BOUND).then(|| digits_of(small))
+}
+
+/// Below this, digits never leave the registers.
+const SMALL_BOUND: u32 = 100_000_000;
+
+#[inline(always)]
+fn digits_of(small: u32) -> (u128, usize) {
+    let (high, low) = (small as usize / 10_000 % 10_000, small as usize % 10_000);
+    let digits = u64::from(FOUR_DIGITS[high]) | u64::from(FOUR_DIGITS[low]) << 32;
+    let zeros = ((digits ^ 0x3030_3030_3030_3030) | 1 << 56).trailing_zeros() as usize / 8;
+    ((digits >> (8 * zeros)).into(), 8 - zeros)
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! The operations on arrays.
 
-use super::key::{Key, integer_text};
+use super::key::{Key, integer_text, small_digits};
 use super::{Array, Shape};
 use crate::convert;
 use crate::error::{Result, quoted};
 use crate::runtime::Runtime;
 use crate::shape::{array_of, not_a_scalar, not_an_array, scalar_of};
+use crate::value::layout::INLINE_MASKS;
 use crate::value::{INLINE_CAPACITY, Kind, Value};
 
 #[inline]
@@ -42,21 +43,25 @@ pub fn join_subscripts(runtime: &mut Runtime, parts: &[Value]) -> Result<Value> 
 }
 
 /// Joins in registers, or declines if the result would not be inline.
-#[inline]
+#[inline(always)]
 fn join_short(separator: &Value, parts: &[Value]) -> Option<Value> {
-    let short = |part: &Value| match Key::of(part)? {
-        Key::Integer(integer) => integer_text(integer).short_text(),
-        Key::Text(text) => text.short_text(),
-    };
-    let append = |(head, length): (u128, usize), (tail, added): (u128, usize)| {
-        (length + added <= INLINE_CAPACITY).then(|| (head | tail << (8 * length), length + added))
-    };
-    let (first, rest) = parts.split_first()?;
-    let (mut joined, separator) = (short(first)?, separator.short_text()?);
-    for part in rest {
-        joined = append(append(joined, separator)?, short(part)?)?;
+    let (separator, gap) = separator.short_text()?;
+    let (mut joined, mut length) = (0, 0);
+    for part in parts.iter().rev() {
+        let (bytes, size) = match part.as_number() {
+            Some(number) if part.is_number() => small_digits(number)?,
+            _ => part.short_text()?,
+        };
+        length += size + gap;
+        if length > INLINE_CAPACITY + gap {
+            return None;
+        }
+        joined = (joined << (8 * gap) | separator) << (8 * size) | bytes;
     }
-    Some(Value::inline(Kind::String, joined.0, joined.1))
+    // The separator after the last part is cut off.
+    let length = length.checked_sub(gap)?;
+    let [low, high] = INLINE_MASKS[length];
+    Some(Value::inline(Kind::String, joined & (u128::from(low) | u128::from(high) << 64), length))
 }
 
 #[inline(never)]
@@ -84,6 +89,12 @@ pub fn element(runtime: &mut Runtime, array: &Array, subscript: &Value) -> i64 {
 
 pub fn mention(runtime: &mut Runtime, array: &Array, subscript: &Value) -> i64 {
     locate(runtime, array, subscript, Value::UNTYPED)
+}
+
+/// A long key's position, if it is the one at which another array holds that key; else -1.
+#[inline]
+pub fn confirm_long(array: &Array, subscript: &Value, position: i64) -> i64 {
+    if array.read(|table| table.holds_long_at(position as usize, subscript)) { position } else { -1 }
 }
 
 /// The position of an element, or -1.

@@ -5,11 +5,8 @@
 //! of insertion, and finds it through an index. Arrays that are filled side by side therefore hold a key at the
 //! same position, which native code tries before it hashes.
 
-use std::hash::BuildHasher;
-
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-
+use super::foresight::fetch;
+use super::index::{Index, Seeds};
 use super::key::Key;
 use crate::value::{Kind, Value};
 
@@ -30,7 +27,7 @@ enum Form {
 }
 
 /// What native code reads of a table. It repeats facts whose own layout Rust does not promise.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 #[repr(C)]
 pub struct Outline {
     /// The address of the cells.
@@ -41,6 +38,22 @@ pub struct Outline {
     pub text_cells: usize,
     /// How many elements there are. Native code adds to this when it fills a vacant dense cell.
     pub length: usize,
+    /// The address of the index's slots, and the mask that picks one.
+    pub slots: usize,
+    pub mask: usize,
+}
+
+impl Default for Outline {
+    fn default() -> Self {
+        Self {
+            cells: 0,
+            dense_cells: 0,
+            text_cells: 0,
+            length: 0,
+            slots: Index::default().address(),
+            mask: 0,
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -48,8 +61,7 @@ pub struct Outline {
 pub(super) struct Table {
     outline: Outline,
     cells: Vec<Value>,
-    index: HashTable<u32>,
-    hasher: RandomState,
+    index: Index,
     form: Form,
     /// Whether it has been of the form `Text` from the start, so that no keys were ever put in ascending order.
     began_as_text: bool,
@@ -84,23 +96,55 @@ impl Table {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_text(&self, text: &Value) -> Option<usize> {
-        if let Some((bytes, length)) = text.short_text() {
-            return self.find_words(Value::inline(Kind::String, bytes, length).raw());
+        match text.short_text() {
+            Some((bytes, length)) => self.find_words(Value::inline(Kind::String, bytes, length).raw()),
+            None => self.find_long(text, Seeds::get().hash(text)),
         }
-        let bytes = text.bytes();
-        let found =
-            self.index.find(self.hasher.hash_one(bytes), |&at| self.cells[at as usize - 1].bytes() == bytes);
-        found.map(|&position| position as usize)
+    }
+
+    #[inline]
+    fn find_long(&self, text: &Value, hash: u32) -> Option<usize> {
+        self.index.find(hash, |entry| self.cells[2 * entry - 2].bytes() == text.bytes()).map(position_of)
     }
 
     /// Finds a key that is held whole in its two words.
+    #[inline(always)]
+    fn find_words(&self, words: [u64; 2]) -> Option<usize> {
+        let holds = |entry: usize| self.cells.get(2 * entry - 2).is_some_and(|key| key.raw() == words);
+        self.index.find(Seeds::get().hash_words(words), holds).map(position_of)
+    }
+
+    /// Whether the element at `position`, which may be any number, has this long text as its key.
     #[inline]
-    pub fn find_words(&self, words: [u64; 2]) -> Option<usize> {
-        let holds =
-            |&at: &u32| self.cells.get((at as usize).wrapping_sub(1)).is_some_and(|key| key.raw() == words);
-        self.index.find(hash_words(&self.hasher, words), holds).map(|&position| position as usize)
+    pub fn holds_long_at(&self, position: usize, text: &Value) -> bool {
+        position < self.outline.text_cells
+            && position % 2 == 1
+            && self.cells[position - 1].bytes() == text.bytes()
+    }
+
+    /// The position that a key with this hash probably has, or 1.
+    #[inline(always)]
+    pub fn guess(&self, hash: u32) -> usize {
+        position_of(self.index.find(hash, |_| true).unwrap_or(1))
+    }
+
+    #[inline(always)]
+    pub fn fetch_slot(&self, hash: u32) {
+        fetch(self.index.first_slot(hash));
+    }
+
+    /// A key and its element can lie in two cache lines.
+    #[inline(always)]
+    pub fn fetch_entry(&self, position: usize) {
+        fetch(self.cells.as_ptr().wrapping_add(position - 1));
+        fetch(self.cells.as_ptr().wrapping_add(position));
+    }
+
+    #[inline(always)]
+    pub fn fetch_text(&self, position: usize) {
+        self.cells.get(position - 1).inspect(|key| fetch(key.bytes().as_ptr()));
     }
 
     /// The position of an element, which starts as `fresh` if it is new.
@@ -150,31 +194,40 @@ impl Table {
         if self.is_full() {
             self.reindex();
         }
-        let (hash, position) = (hash_key(&self.hasher, &stored), self.cells.len() + 1);
+        let (hash, entry) = (Seeds::get().hash(&stored), self.cells.len() / 2 + 1);
         self.cells.extend([stored, value]);
-        let slot = u32::try_from(position).unwrap_or_else(|_| out_of_positions());
-        self.index.insert_unique(hash, slot, |&at| hash_key(&self.hasher, &self.cells[at as usize - 1]));
-        position
+        self.index.insert(hash, entry, |other| self.cells[position_of(other)].is_vacant());
+        position_of(entry)
     }
 
     /// Whether the index is due to be rebuilt, for want of room or because most entries were deleted.
+    #[inline]
     fn is_full(&self) -> bool {
-        self.index.len() == self.index.capacity() || self.cells.len() > 4 * self.len() + DENSE_SLACK
+        self.cells.len() / 2 == self.index.capacity() || self.cells.len() > 4 * self.len() + DENSE_SLACK
     }
 
-    /// Closes the gaps that deletions left and builds a roomier index. Walking the cells in order is kinder
-    /// to the cache than letting the index rehash itself.
+    /// Closes the gaps that deletions left, and builds an index with room to spare.
     #[cold]
     fn reindex(&mut self) {
-        if self.cells.len() > 2 * self.index.len() {
+        /// Slots are fetched this many at a time.
+        const GROUP: usize = 32;
+        if self.cells.len() > 2 * self.len() {
             self.cells.retain(|cell| !cell.is_vacant());
         }
-        let entries = self.index.len();
-        self.index = HashTable::new();
-        self.index = HashTable::with_capacity((2 * entries).max(3));
-        let hash_at = |&at: &u32| hash_key(&self.hasher, &self.cells[at as usize - 1]);
-        for position in (1..self.cells.len() as u32).step_by(2) {
-            self.index.insert_unique(hash_at(&position), position, hash_at);
+        let entries = self.cells.len() / 2;
+        self.index = Index::default();
+        self.index = Index::with_room_for(entries + entries / 2 + 1);
+        let (seeds, mut entry) = (Seeds::get(), 0);
+        for group in self.cells.as_chunks::<2>().0.chunks(GROUP) {
+            let mut hashes = [0; GROUP];
+            for (hash, [key, _]) in hashes.iter_mut().zip(group) {
+                *hash = seeds.hash(key);
+                fetch(self.index.first_slot(*hash));
+            }
+            for &hash in &hashes[..group.len()] {
+                entry += 1;
+                self.index.insert(hash, entry, |_| false);
+            }
         }
     }
 
@@ -218,10 +271,6 @@ impl Table {
     pub fn remove(&mut self, key: Key) {
         let Some(position) = self.find(key) else { return };
         if self.form != Form::Dense {
-            let hash = hash_key(&self.hasher, &self.cells[position - 1]);
-            if let Ok(entry) = self.index.find_entry(hash, |&at| at as usize == position) {
-                entry.remove();
-            }
             self.cells[position - 1] = Value::VACANT;
         }
         self.cells[position] = Value::VACANT;
@@ -232,12 +281,14 @@ impl Table {
     #[inline]
     pub fn clear(&mut self) {
         if self.cells.capacity() > 64 * DENSE_LEAD.max(self.cells.len() / 64)
-            || self.index.capacity() > DENSE_LEAD
+            || self.index.capacity() > DENSE_SLACK
         {
             return *self = Self::default();
         }
         self.cells.clear();
-        self.index.clear();
+        if self.form != Form::Dense {
+            self.index.clear();
+        }
         (self.form, self.began_as_text, self.outline.length) = (Form::Dense, false, 0);
         self.refresh_outline();
     }
@@ -254,7 +305,8 @@ impl Table {
         }
         self.cells.push(value);
         self.outline.length += 1;
-        self.refresh_outline();
+        (self.outline.cells, self.outline.dense_cells) =
+            (self.cells.as_mut_ptr().expose_provenance(), self.cells.len());
     }
 
     #[inline]
@@ -262,6 +314,7 @@ impl Table {
         let cells_if = |form| if self.form == form { self.cells.len() } else { 0 };
         (self.outline.dense_cells, self.outline.text_cells) = (cells_if(Form::Dense), cells_if(Form::Text));
         self.outline.cells = self.cells.as_mut_ptr().expose_provenance();
+        (self.outline.slots, self.outline.mask) = (self.index.address(), self.index.mask() as usize);
     }
 
     pub fn key_at(&self, position: usize) -> Key<'_> {
@@ -290,18 +343,8 @@ impl Table {
     }
 }
 
-#[inline]
-fn hash_words(hasher: &RandomState, [low, high]: [u64; 2]) -> u64 {
-    hasher.hash_one(u128::from(low) | u128::from(high) << 64)
-}
-
-#[inline]
-fn hash_key(hasher: &RandomState, key: &Value) -> u64 {
-    if key.is_far() { hasher.hash_one(key.bytes()) } else { hash_words(hasher, key.raw()) }
-}
-
-/// Two thousand million elements take 64 GB, and are reported as any other want of memory.
-#[cold]
-fn out_of_positions() -> ! {
-    std::alloc::handle_alloc_error(std::alloc::Layout::new::<[Value; 1 << 32]>())
+/// The position of a hashed table's entry, counted from 1.
+#[inline(always)]
+fn position_of(entry: usize) -> usize {
+    2 * entry - 1
 }

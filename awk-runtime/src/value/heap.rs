@@ -17,6 +17,7 @@ pub(super) struct Header {
 
 pub(super) const HEADER_SIZE: usize = size_of::<Header>();
 
+#[inline]
 fn layout(capacity: u32) -> Layout {
     // SAFETY: the alignment is a power of two, and a `u32` size cannot overflow a 64-bit `isize`.
     unsafe { Layout::from_size_align_unchecked(HEADER_SIZE + capacity as usize, align_of::<Header>()) }

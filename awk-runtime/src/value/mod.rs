@@ -82,6 +82,7 @@ pub enum Kind {
 
 impl Kind {
     /// This kind's bits in the second word of a value.
+    #[inline]
     pub const fn tag(self) -> u64 {
         (self as u64) << KIND_SHIFT
     }
@@ -102,6 +103,7 @@ impl Value {
     pub const EMPTY: Self = Self::from_words(0, Kind::String.tag());
     pub(crate) const VACANT: Self = Self::from_words(0, VACANT);
 
+    #[inline]
     const fn from_words(low: u64, high: u64) -> Self {
         Self { low, high, one_thread: PhantomData }
     }

@@ -9,6 +9,7 @@ use std::sync::atomic::AtomicBool;
 
 use bumpalo::Bump;
 
+use crate::array::Foresight;
 use crate::value::INLINE_CAPACITY;
 use crate::{Kind, Runtime, Value};
 
@@ -29,9 +30,14 @@ pub struct Tape {
     pub(super) is_cancelled: Option<Arc<AtomicBool>>,
     words: Vec<u64>,
     arena: Bump,
+    /// For each place at which the ordered stage looks up a key.
+    pub(crate) foresight: [Foresight; Self::FORESEEN_KEYS],
 }
 
 impl Tape {
+    /// The most places for which keys can be foreseen.
+    pub const FORESEEN_KEYS: usize = 4;
+
     /// This and the next four are offsets from the start of a [`Runtime`].
     pub const NEXT: usize = offset_of!(Runtime, tape.next);
     pub const LAST: usize = offset_of!(Runtime, tape.last);
@@ -49,6 +55,7 @@ impl Tape {
     pub(super) fn clear(&mut self) {
         self.next = self.words.as_ptr().addr();
         self.arena.reset();
+        self.foresight.iter_mut().for_each(Foresight::clear);
     }
 
     #[cold]
@@ -60,7 +67,8 @@ impl Tape {
     }
 
     /// Readies the main runtime's tape to read what a worker wrote for this many records.
-    pub fn play(&mut self, written: &Self, records: usize) {
+    pub fn play(&mut self, written: &mut Self, records: usize) {
+        std::mem::swap(&mut self.foresight, &mut written.foresight);
         (self.next, self.records) = (written.words.as_ptr().addr(), records);
     }
 
