@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use awk_runtime::host::Host;
+use awk_runtime::stream::with_rescue;
 use awk_runtime::{Fatal, Runtime};
 
 use crate::loan::{self, Reader, Writer};
@@ -140,7 +141,7 @@ impl<'a> Run<'a> {
         let keeps_variables = self.keeps_variables;
         self.with_runtime(|program, mut runtime| {
             let options = program.options.for_engine(keeps_variables);
-            let ran = awk_jit::run(&program.code, &mut runtime, &options);
+            let ran = with_rescue(&mut runtime, |runtime| awk_jit::run(&program.code, runtime, &options));
             let finished = runtime.finish();
             let timing = ran?;
             finished.map(|()| Outcome { runtime: RefCell::new(runtime), keeps_variables, timing })

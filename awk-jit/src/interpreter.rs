@@ -1,7 +1,8 @@
 //! Runs the IR just as the front end built it, and hands over to native code when that is offered.
 
-use awk_ir::{Block, Entry, Function, FunctionId, Op, Program, Terminator, Way};
-use awk_runtime::{Result, Runtime, Value};
+use awk_ir::{Block, Effects, Entry, Function, FunctionId, Op, Program, Terminator, Way};
+use awk_runtime::{Result, Runtime, Value, record};
+use foldhash::HashMap;
 
 use crate::bridge::constant_value;
 use crate::dispatch::apply;
@@ -10,6 +11,9 @@ use crate::tiers::Tiers;
 
 /// The most values that all calls under way may hold between them: a gigabyte's worth.
 const STACK_LIMIT: usize = 1 << 26;
+
+/// A field this long is copied out of the record once, however often it is read.
+const LONG_FIELD: usize = 1 << 10;
 
 /// A call under way. Its locals, and then a register for each instruction, are on the value stack.
 #[derive(Clone, Copy)]
@@ -34,12 +38,14 @@ pub struct Interpreter<'a, 'program> {
     tiers: &'a mut Tiers<'program>,
     constants: Vec<Value>,
     stack: Vec<Value>,
+    /// By field number. It is emptied by whatever may change the record, native code included.
+    long_fields: HashMap<i64, Value>,
 }
 
 impl<'a, 'program> Interpreter<'a, 'program> {
     pub fn new(program: &'a Program, runtime: &'a mut Runtime, tiers: &'a mut Tiers<'program>) -> Self {
         let constants = program.constants.iter().map(constant_value).collect();
-        Self { program, runtime, tiers, constants, stack: Vec::new() }
+        Self { program, runtime, tiers, constants, stack: Vec::new(), long_fields: HashMap::default() }
     }
 
     /// Runs a function that has no parameters. Calls nest on the heap, so their depth costs no native stack.
@@ -53,6 +59,7 @@ impl<'a, 'program> Interpreter<'a, 'program> {
                         self.tiers.enter(Entry::call(function), 1, &self.stack[base..], self.runtime)?
                     {
                         self.stack.truncate(base);
+                        self.long_fields.clear();
                         match frames.last() {
                             Some(caller) => self.deliver(caller, result),
                             None => return Ok(()),
@@ -118,7 +125,10 @@ impl<'a, 'program> Interpreter<'a, 'program> {
                     Op::LoopHead => {
                         let entry = Entry { function: frame.function, way: Way::Loop(frame.block) };
                         match self.tiers.enter(entry, instruction.imm, locals, self.runtime)? {
-                            Some(result) => return Ok(Pause::Return(result)),
+                            Some(result) => {
+                                self.long_fields.clear();
+                                return Ok(Pause::Return(result));
+                            }
                             None => continue,
                         }
                     }
@@ -130,7 +140,23 @@ impl<'a, 'program> Interpreter<'a, 'program> {
                         frame.next = place + 1;
                         return Ok(Pause::Call(FunctionId(instruction.imm), top));
                     }
-                    _ => apply(self.runtime, instruction, registers)?,
+                    Op::Field => {
+                        let number = operand().as_number().unwrap_or_default() as i64;
+                        match record::field(self.runtime, number)? {
+                            field if field.is_number() || field.bytes().len() < LONG_FIELD => {
+                                field.into_owned()
+                            }
+                            field => {
+                                self.long_fields.entry(number).or_insert_with(|| field.into_owned()).clone()
+                            }
+                        }
+                    }
+                    op => {
+                        if !self.long_fields.is_empty() && op.effects().contains(Effects::WRITES_RECORD) {
+                            self.long_fields.clear();
+                        }
+                        apply(self.runtime, instruction, registers)?
+                    }
                 };
             }
             frame.next = 0;

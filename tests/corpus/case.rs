@@ -25,6 +25,7 @@ pub struct Case {
 #[derive(Default)]
 pub struct Needs {
     pub kawk: bool,
+    pub once: bool,
     pub gawk_version: Vec<u32>,
     pub programs: Vec<String>,
     pub locale: Option<String>,
@@ -95,6 +96,7 @@ impl Case {
             "?" => self.expected.status = text.parse().map_err(|_| "a status is a number")?,
             "%" => match split(text) {
                 ("kawk", "") => self.needs.kawk = true,
+                ("once", "") => self.needs.once = true,
                 ("gawk", number) => self.needs.gawk_version = version(number),
                 ("needs", programs) => self.needs.programs.extend(programs.split(' ').map(String::from)),
                 ("locale", name) => self.needs.locale = Some(name.into()),

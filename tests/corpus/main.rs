@@ -27,6 +27,7 @@
 //! | `?` | the exit status, if not 0 |
 //! | `% kawk` | a mark: GNU awk is not the reference for this case |
 //! | `% gawk 5.3` | a mark: an older GNU awk answers otherwise |
+//! | `% once` | a mark: the case is heavy, or names its own modes, so it runs in only the first |
 //! | `% needs gzip xz` | programs without which the case is skipped |
 //! | `% locale de_DE.UTF-8` | the case's `LC_ALL`; it is skipped where that is not installed |
 //! | `#` | a comment |
@@ -40,6 +41,7 @@
 //! cargo test --test corpus printf::                   # one file
 //! cargo test --test corpus ::native                   # one mode
 //! CORPUS_AWK=gawk cargo test --test corpus            # check the cases against GNU awk, but for standard error
+//! CORPUS_KAWK=./kawk cargo test --test corpus         # another binary
 //! CORPUS_RECORD=1 cargo test --test corpus mistakes:: # write what came out as what is expected; read the diff
 //! ```
 
@@ -82,9 +84,9 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let mut trials = Vec::new();
     for file in case_files()? {
         for case in case::parse(&file)?.into_iter().map(Arc::new) {
-            trials.extend(
-                subjects.iter().map(|subject| trial(case.clone(), subject.clone(), recorder.clone())),
-            );
+            let wanted = if case.needs.once { &subjects[..1] } else { &subjects };
+            trials
+                .extend(wanted.iter().map(|subject| trial(case.clone(), subject.clone(), recorder.clone())));
         }
     }
     let conclusion = libtest_mimic::run(&Arguments::from_args(), trials);

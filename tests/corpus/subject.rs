@@ -28,7 +28,8 @@ pub struct Subject {
 
 impl Subject {
     pub fn kawk(name: &str, flags: &str) -> io::Result<Self> {
-        Self::new(name, env!("CARGO_BIN_EXE_kawk").into(), flags, None)
+        let binary = env::var_os("CORPUS_KAWK").unwrap_or_else(|| env!("CARGO_BIN_EXE_kawk").into());
+        Self::new(name, std::path::absolute(binary)?, flags, None)
     }
 
     pub fn reference(command: &str) -> io::Result<Self> {

@@ -47,7 +47,7 @@ const LOOK_UPS: &[&str] = &[
     "if (#K in table) #g += table[#K]; ",
     "#h[table[$1]]++; ",
     "print length(table); ",
-    "for (k in table) if (k == #f) print k; ",
+    "for (k in table) if (k \"\" == #f) print k; ",
 ];
 const SCRATCH: &[&str] = &[
     "n = split($0, parts, #r); print n, parts[1], parts[n]; ",

@@ -2,7 +2,8 @@
 //!
 //! The interpreter on one thread is the standard. Native code, a switch to it in mid-run, and several threads must
 //! match its output, files, messages and status. GNU awk, where it is installed, must match all but the messages.
-//! A case that differs is shrunk, and printed in the form of `tests/cases`.
+//! A second test runs the same cases in this process, and checks that they free all that they allocate.
+//! A case that fails is shrunk, and printed in the form of `tests/cases`.
 //!
 //! | variable | chooses | default |
 //! |---|---|---|
@@ -16,23 +17,32 @@ mod expression;
 mod generator;
 mod idiom;
 mod input;
+mod leaks;
 mod random;
 mod run;
 mod shrink;
 mod statement;
 mod syntax;
 
+use std::ops::Range;
+use std::sync::Mutex;
 use std::{env, io};
 
 use generator::Generator;
+use kawk::Engine;
 use random::Random;
 use run::{Bench, Way};
 
 /// Further failures are likely to be the same fault again.
 const MOST_FAILURES: usize = 8;
 
-fn number(variable: &str, default: u64) -> u64 {
-    env::var(variable).map_or(default, |text| text.parse().expect(variable))
+/// Allocations are counted for the whole process, so the tests take turns.
+static TURN: Mutex<()> = Mutex::new(());
+
+fn seeds() -> Range<u64> {
+    let number = |variable, default| env::var(variable).map_or(default, |text| text.parse().expect(variable));
+    let first = number("DIFFERENTIAL_SEED", 1);
+    first..first + number("DIFFERENTIAL_COUNT", 20)
 }
 
 /// Compiling is most of a case's cost, so each tries one way without threads and one with.
@@ -50,18 +60,18 @@ fn ways(random: &mut Random) -> [Way; 3] {
 
 #[test]
 fn every_way_to_run_a_program_agrees() -> io::Result<()> {
-    let (first, count) = (number("DIFFERENTIAL_SEED", 1), number("DIFFERENTIAL_COUNT", 20));
+    let _turn = TURN.lock();
     let bench = Bench::new(
         &env::var("DIFFERENTIAL_KAWK").unwrap_or_else(|_| env!("CARGO_BIN_EXE_kawk").into()),
         &env::var("DIFFERENTIAL_GAWK").unwrap_or_else(|_| "gawk".into()),
     )?;
     let (mut failures, mut finished) = (Vec::new(), 0);
-    for seed in first..first + count {
+    for (seed, count) in seeds().zip(1..) {
         let mut random = Random::new(seed);
         let ways = ways(&mut random);
         let case = Generator::case(random);
         let standard = bench.run(&case, &Way::standard())?;
-        finished += u64::from(standard.status != Some(2));
+        finished += usize::from(standard.status != Some(2));
         for way in &ways {
             if bench.differs(&case, way, &standard)? {
                 let small = shrink::shrink(case, |case| bench.fails(case, way).unwrap_or(false));
@@ -73,11 +83,27 @@ fn every_way_to_run_a_program_agrees() -> io::Result<()> {
         if failures.len() == MOST_FAILURES {
             break;
         }
-        if (seed - first + 1) % 1000 == 0 {
-            println!("# {} cases run, {finished} without a fatal error", seed - first + 1);
+        if count % 1000 == 0 {
+            println!("# {count} cases run, {finished} without a fatal error");
         }
     }
     assert!(failures.is_empty(), "these seeds differ: {failures:?}");
+    let count = seeds().count();
     assert!(count < 20 || finished > count / 2, "only {finished} of {count} programs ran to their end");
+    Ok(())
+}
+
+#[test]
+fn no_program_leaks() -> io::Result<()> {
+    let _turn = TURN.lock();
+    let (home, folder) = (env::current_dir()?, tempfile::tempdir()?);
+    env::set_current_dir(&folder)?;
+    let leaking = seeds().find_map(|seed| {
+        let engine = if seed % 2 == 0 { Engine::Jit } else { Engine::SwitchAfter(seed as usize % 30) };
+        let (case, leaks) = (Generator::case(Random::new(seed)), |case: &_| leaks::leaks(case, engine));
+        leaks(&case).then(|| format!("## seed {seed}, {engine:?}\n{}", shrink::shrink(case, leaks)))
+    });
+    env::set_current_dir(home)?;
+    assert!(leaking.is_none(), "{}", leaking.unwrap_or_default());
     Ok(())
 }

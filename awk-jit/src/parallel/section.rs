@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use awk_ir::Span;
 use awk_ir::sharing::Plan;
 use awk_runtime::input::{self, Feed};
+use awk_runtime::stream::without_rescue;
 use awk_runtime::worker::Relay;
 use awk_runtime::{Fatal, Result, Runtime};
 
@@ -81,14 +82,16 @@ impl<'a> Section<'a> {
         let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained) });
         let section = Self { plan, stages, feed, counters: Relay::new(counters), turns, is_cancelled };
 
-        std::thread::scope(|scope| {
-            let Some((first, others)) = workers.split_first_mut() else { return };
-            let section = &section;
-            for worker in others {
-                // With fewer threads than were wanted, or none, the result is the same.
-                _ = std::thread::Builder::new().spawn_scoped(scope, move || section.serve(worker, None));
-            }
-            section.serve(first, Some(stack_limit));
+        without_rescue(|| {
+            std::thread::scope(|scope| {
+                let Some((first, others)) = workers.split_first_mut() else { return };
+                let section = &section;
+                for worker in others {
+                    // With fewer threads than were wanted, or none, the result is the same.
+                    _ = std::thread::Builder::new().spawn_scoped(scope, move || section.serve(worker, None));
+                }
+                section.serve(first, Some(stack_limit));
+            })
         });
 
         let Turn { main: Handed(main), finished, outcome } = section.turns.into_inner();

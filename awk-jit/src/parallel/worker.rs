@@ -6,10 +6,12 @@ use std::sync::{Arc, OnceLock};
 use awk_ir::Span;
 use awk_ir::sharing::{Plan, Role, Share};
 use awk_runtime::merge::Rule;
+use awk_runtime::stream::with_rescue;
 use awk_runtime::{Array, Result, Runtime, Value, input, worker};
 
 use super::present::rule_of;
 use super::section::{Ending, Section, Timing, Turn, timed};
+use crate::native::Door;
 
 /// A block that gives a merged array more keys than this, and than one for every few records, gains nothing.
 const FEW_KEYS: usize = 512;
@@ -28,6 +30,11 @@ fn merged(plan: &Plan) -> impl Iterator<Item = (&Share, Rule)> {
     plan.shares.iter().filter_map(|share| {
         if let Role::Merged(merge) = share.role { Some((share, rule_of(merge))) } else { None }
     })
+}
+
+/// Runs the ordered stage, which is where the program's memory grows.
+fn enter(ordered: Door, main: &mut Runtime) -> Result<Value> {
+    with_rescue(main, |main| ordered.enter(main, Default::default()))
 }
 
 impl Worker {
@@ -158,7 +165,7 @@ impl Worker {
         match section.stages.ordered {
             Some(ordered) if plan.walks_records => {
                 let run = |main: &mut Runtime| {
-                    let ran = ordered.enter(main, Default::default());
+                    let ran = enter(ordered, main);
                     // The block goes back to its worker, so the error's place must be found now.
                     let result: Value = ran.map_err(|fatal| main.located(fatal))?;
                     has_exited = result.as_number() == Some(0.0);
@@ -173,7 +180,7 @@ impl Worker {
                 }
             }
             Some(ordered) => {
-                ordered.enter(main, Default::default())?;
+                enter(ordered, main)?;
                 input::pass_block(main, own, records > 0)?;
             }
             None => {

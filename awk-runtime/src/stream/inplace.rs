@@ -8,8 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
+use super::draft::Draft;
 use super::output::{Output, Pace, STANDARD};
 use super::sink::Sink;
 use super::write::drain;
@@ -19,8 +18,7 @@ use crate::{Fatal, Result, Runtime, Value};
 
 pub(super) struct Edit {
     original: PathBuf,
-    /// Dropping this removes the file.
-    temporary: TempPath,
+    draft: Draft,
     standard_output: Output,
 }
 
@@ -50,24 +48,23 @@ pub fn inplace_begin(runtime: &mut Runtime, name: &Value, _suffix: &Value) -> Re
     };
     drain(runtime, STANDARD)?;
     let outputs = &mut runtime.streams.outputs;
-    let (file, temporary) = outputs
+    let (file, draft) = outputs
         .with_descriptors(|| create_beside(original, &metadata))
         .map_err(|error| Fatal::new(format!("cannot create a file beside {shown}: {}", describe(&error))))?;
     let mut output = Output::new(name.clone(), Sink::Open(file), Pace::Block);
     output.owes_mark = runtime.settings.data.output == OutputFormat::Excel;
     let standard_output = std::mem::replace(&mut outputs[STANDARD], output);
-    runtime.streams.edit = Some(Edit { original: original.to_owned(), temporary, standard_output });
+    runtime.streams.edit = Some(Edit { original: original.to_owned(), draft, standard_output });
     Ok(0.0)
 }
 
-fn create_beside(original: &Path, metadata: &fs::Metadata) -> io::Result<(fs::File, TempPath)> {
-    let folder = original.parent().unwrap_or(Path::new(""));
-    let (file, temporary) = tempfile::Builder::new().prefix(".kawk-").tempfile_in(folder)?.into_parts();
+fn create_beside(original: &Path, metadata: &fs::Metadata) -> io::Result<(fs::File, Draft)> {
+    let (file, draft) = Draft::beside(original)?;
     // Only the superuser can give a file away, but its group may still be kept.
     _ = fchown(&file, Some(metadata.uid()), Some(metadata.gid()))
         .or_else(|_| fchown(&file, None, Some(metadata.gid())));
     file.set_permissions(metadata.permissions())?;
-    Ok((file, temporary))
+    Ok((file, draft))
 }
 
 pub fn inplace_end(runtime: &mut Runtime, _name: &Value, suffix: &Value) -> Result<f64> {
@@ -76,14 +73,15 @@ pub fn inplace_end(runtime: &mut Runtime, _name: &Value, suffix: &Value) -> Resu
     let shown = edit.shown_name();
     let failure = |action: &str, error| Fatal::new(format!("cannot {action} {shown}: {}", describe(&error)));
     let written = std::mem::replace(&mut runtime.streams.outputs[STANDARD], edit.standard_output).sink;
-    if !matches!(written, Sink::Open(_)) {
+    let Sink::Open(file) = &written else {
         return Err(Fatal::new(format!("{shown} is left as it was, since a write failed")));
-    }
+    };
+    let temporary = edit.draft.into_name(file).map_err(|error| failure("write the new", error))?;
     written.close().map_err(|error| failure("write the new", error))?;
     if !suffix.bytes().is_empty() {
         back_up(&edit.original, suffix.bytes()).map_err(|error| failure("back up", error))?;
     }
-    edit.temporary.persist(&edit.original).map_err(|refusal| failure("replace", refusal.error))?;
+    temporary.persist(&edit.original).map_err(|refusal| failure("replace", refusal.error))?;
     Ok(0.0)
 }
 

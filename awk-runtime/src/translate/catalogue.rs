@@ -14,7 +14,7 @@ const MAGIC: u32 = 0x9504_12de;
 const MAX_CATALOGUE_SIZE: u64 = 64 << 20;
 
 /// Messages are looked up in place, and every offset is checked as it is used.
-pub(super) struct Catalogue {
+pub struct Catalogue {
     data: Vec<u8>,
     is_big_endian: bool,
     /// The header's C expression that picks a plural form.
@@ -37,7 +37,7 @@ impl Catalogue {
         Self::parse(data, utf8)
     }
 
-    fn parse(data: Vec<u8>, utf8: bool) -> Option<Self> {
+    pub fn parse(data: Vec<u8>, utf8: bool) -> Option<Self> {
         let is_big_endian = data.starts_with(&MAGIC.to_be_bytes());
         let mut catalogue = Self { data, is_big_endian, plural_rule: Vec::new(), encoding: None };
         if catalogue.word(0)? != MAGIC as usize || catalogue.word(REVISION)? >> 16 > 1 {

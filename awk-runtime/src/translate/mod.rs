@@ -10,7 +10,7 @@ use std::path::Path;
 
 use bstr::ByteSlice;
 
-use self::catalogue::Catalogue;
+pub use self::catalogue::Catalogue;
 use crate::error::{Fatal, Result, quoted};
 use crate::locale;
 use crate::runtime::Runtime;

@@ -62,11 +62,12 @@ pub fn report_panics() {
     }));
 }
 
-/// Ends the process without taking a lock or any memory.
+/// Ends the process, after what it has printed, without taking a lock or any memory.
 #[cold]
 fn fail(line: &[u8]) -> ! {
-    // SAFETY: the pointer and the length are those of one slice.
+    // SAFETY: this does not return, and the pointer and the length are those of one slice.
     unsafe {
+        awk_runtime::stream::rescue_output();
         libc::write(libc::STDERR_FILENO, line.as_ptr().cast(), line.len());
         libc::_exit(FATAL.into())
     }
