@@ -172,6 +172,16 @@ impl Function {
         incoming
     }
 
+    /// How often each value is used.
+    pub fn use_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.instructions.len()];
+        let arguments = self.placed().flat_map(|(_, user)| user.arguments.iter().copied());
+        arguments
+            .chain(self.blocks.iter().flat_map(|block| block.terminator.uses()))
+            .for_each(|used| counts[used.index()] += 1);
+        counts
+    }
+
     /// A table for [`replace_uses`](Self::replace_uses) that replaces nothing yet.
     pub(crate) fn unchanged_values(&self) -> Vec<Value> {
         (0..self.instructions.len()).map(Value::new).collect()

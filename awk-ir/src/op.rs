@@ -227,6 +227,8 @@ macro_rules! with_operations {
                 CsvCell(Any) -> Text [READS_SETTINGS] = stream::csv_cell;
                 /// Under `--ocsv`, what `Print` is given for `$0` or for no argument: the fields as cells.
                 CsvRecord() -> Field [READS_RECORD, READS_SETTINGS, FAILS] = record::as_csv;
+                /// `Print` of the `Concat` of these, which is never made.
+                PrintJoined(Int, Texts) -> Nothing [OUTPUT, READS_SETTINGS, FAILS] = stream::print_joined;
                 Printf(Int, Int, Rest) -> Nothing [OUTPUT, READS_SETTINGS, FAILS, WARNS] = printf::printf;
                 /// `getline` from a [`Redirect`](crate::Redirect) `imm`, giving the text to `Line`.
                 Getline(Imm, Str) -> Int [WORLD, FAILS, WARNS] = stream::getline;

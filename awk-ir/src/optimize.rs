@@ -66,6 +66,7 @@ impl Inference<'_> {
         let (instance, summaries) = (self.instance(id), &self.preparer.summaries);
         let (mut function, mut types) = (instance.body.function.clone(), instance.types.clone());
         passes::simplify(&mut function, &mut types, &self.facts);
+        passes::fuse(&mut function, &types);
         passes::prune(&mut function);
         debug_verify(&function);
         let flow = Flow::of(&function);

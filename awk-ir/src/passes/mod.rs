@@ -3,6 +3,7 @@
 mod copy;
 mod entry;
 mod forward;
+mod fuse;
 mod globals;
 mod hoist;
 mod inline;
@@ -13,6 +14,7 @@ mod simplify;
 
 pub use self::entry::{enter_at_loop, pass_globals_as_parameters};
 pub use self::forward::forward_globals;
+pub use self::fuse::fuse;
 pub use self::globals::localize_globals;
 pub use self::hoist::hoist_invariants;
 pub use self::inline::inline_calls;

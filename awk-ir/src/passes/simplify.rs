@@ -68,6 +68,10 @@ fn parse_comparands(function: &mut Function, block: Block, compare: Value, types
         return;
     }
     for side in sides {
+        if types[side.index()].is(Kinds::NUMBERS) {
+            function[compare].arguments.push(side);
+            continue;
+        }
         let op = if types[side.index()].is(Kinds::NUMERIC) { Op::ToNum } else { Op::Comparand };
         let parsed = function.append(block, op, 0, &[side], span);
         types.push(Type::NUMBER);

@@ -122,6 +122,14 @@ impl Emitter<'_> {
         first: impl FnOnce(&mut Self, Block) -> Held,
         second: impl FnOnce(&mut Self) -> Held,
     ) -> Held {
+        if let Some(ways) = self.ways.take() {
+            let truth = first(self, other);
+            self.code.branch(truth, ways);
+            self.code.switch_to(other);
+            let truth = second(self);
+            self.code.branch(truth, ways);
+            return truth;
+        }
         let done = self.code.block(form.registers());
         let held = first(self, other);
         self.code.pass(held, form, done);

@@ -141,6 +141,17 @@ impl<'a> Code<'a> {
         self.ins().jump(target, &arguments);
     }
 
+    pub fn branch(&mut self, truth: Held, [then, otherwise]: [Block; 2]) {
+        let truth = self.integer(truth);
+        let dfg = &self.builder.func.dfg;
+        match dfg.value_def(truth).inst().map(|source| dfg.insts[source]) {
+            Some(ir::InstructionData::UnaryImm { imm, .. }) => {
+                self.jump(if imm.bits() == 0 { otherwise } else { then }, &[])
+            }
+            _ => _ = self.ins().brif(truth, then, &[], otherwise, &[]),
+        }
+    }
+
     /// Goes on in a new block if `flag` is set, else leaves for `otherwise`.
     pub fn require(&mut self, flag: Word, otherwise: Block) {
         let next = self.block(&[]);

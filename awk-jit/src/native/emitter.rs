@@ -37,6 +37,9 @@ pub struct Emitter<'a> {
     pub block: Block,
     /// For each subscript, the positions at which it was found, and in which blocks.
     pub positions: HashMap<Value, Vec<(Block, Word)>>,
+    /// Where to go if the instruction being compiled is true and if it is false, when its only use is to branch.
+    pub ways: Option<[ir::Block; 2]>,
+    uses: Vec<u32>,
     places: Vec<Place>,
     blocks: Vec<Option<ir::Block>>,
     /// The values that hold a reference here.
@@ -62,6 +65,8 @@ impl<'a> Emitter<'a> {
             ownership: Ownership::of(typed, scope.program(), scope.summaries()),
             places: vec![Place::Undefined; typed.types.len()],
             blocks: vec![None; typed.function.blocks.len()],
+            ways: None,
+            uses: typed.function.use_counts(),
             block: Function::ENTRY,
             positions: HashMap::default(),
             holding: Vec::new(),
@@ -139,6 +144,15 @@ impl<'a> Emitter<'a> {
             }
             if self.scope.summaries().effects(instruction).contains(Effects::RECYCLES) {
                 self.copy_borrowed_text();
+            }
+            if let Terminator::Branch(condition, edges) = &function[block].terminator
+                && (*condition, place + 1, self.uses[value.index()]) == (value, function[block].body.len(), 1)
+                && matches!(
+                    instruction.op,
+                    Op::Advance | Op::Tick | Op::Truth | Op::Compare | Op::CompareParsed
+                )
+            {
+                return self.branch_on(edges, |emitter| emitter.instruction(value));
             }
             self.dying = self.holding.extract_if(.., |held| last_uses[held] == place).collect();
             let result = self.instruction(value);
@@ -237,14 +251,7 @@ impl<'a> Emitter<'a> {
         match terminator {
             Terminator::Jump(edge) => self.follow(edge),
             Terminator::Branch(condition, edges) => {
-                let condition = self.integer(*condition);
-                // Cranelift removes those of these blocks that stay empty.
-                let ways = edges.each_ref().map(|_| self.code.block(&[]));
-                self.code.ins().brif(condition, ways[0], &[], ways[1], &[]);
-                for (way, edge) in ways.into_iter().zip(edges) {
-                    self.code.switch_to(way);
-                    self.follow(edge);
-                }
+                self.branch_on(edges, |emitter| Some(emitter.get(*condition)))
             }
             Terminator::Return(result) => {
                 self.dying = self.holding.clone();
@@ -252,6 +259,21 @@ impl<'a> Emitter<'a> {
                 self.code.ins().return_(&words);
             }
             Terminator::Unreachable => self.unreachable(),
+        }
+    }
+
+    /// A condition that has several paths of its own may take the [`ways`](Self::ways) from each, which spares
+    /// joining them only to branch again. Its operands are then released along the edges.
+    fn branch_on(&mut self, edges: &[Edge; 2], condition: impl FnOnce(&mut Self) -> Option<Held>) {
+        // Cranelift removes those of these blocks that stay empty.
+        let ways = edges.each_ref().map(|_| self.code.block(&[]));
+        self.ways = Some(ways);
+        if let (Some(truth), Some(ways)) = (condition(self), self.ways.take()) {
+            self.code.branch(truth, ways);
+        }
+        for (way, edge) in ways.into_iter().zip(edges) {
+            self.code.switch_to(way);
+            self.follow(edge);
         }
     }
 

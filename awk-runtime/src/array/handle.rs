@@ -115,6 +115,20 @@ impl Array {
         self.set(Key::Text(&Value::string(name)), value);
     }
 
+    /// Spares an empty array the change of form that integer keys followed by text would cause.
+    pub fn expect_text_keys(&self) {
+        self.write(Table::hold_keys_as_text);
+    }
+
+    /// Replaces all elements by these, with keys from 1.
+    #[inline]
+    pub(crate) fn refill(&self, values: impl ExactSizeIterator<Item = Value>) {
+        self.decide(Shape::Array);
+        let mut table = self.write(std::mem::take);
+        table.refill(values.map(Value::into_owned));
+        self.write(|empty| *empty = table);
+    }
+
     /// Sets the element whose key is one more than the length: the quick way to fill a cleared array.
     #[inline]
     pub fn push(&self, value: Value) {
@@ -148,7 +162,7 @@ impl Array {
     pub fn for_merging_into(target: &Self) -> Self {
         let array = Self::new();
         if target.read(Table::has_text_keys) {
-            array.write(Table::hold_keys_as_text);
+            array.expect_text_keys();
         }
         array
     }

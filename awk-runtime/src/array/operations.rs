@@ -174,9 +174,8 @@ pub fn clear(_: &mut Runtime, array: &Array) {
 pub fn keys(_: &mut Runtime, array: &Array) -> Array {
     array.decide(Shape::Array);
     let keys = Array::new();
-    array.read(|table| {
-        table.walk().into_iter().for_each(|position| keys.push(table.key_at(position).to_text()))
-    });
+    array
+        .read(|table| keys.refill(table.walk().into_iter().map(|position| table.key_at(position).to_text())));
     keys
 }
 

@@ -281,7 +281,7 @@ impl Table {
     #[inline]
     pub fn clear(&mut self) {
         if self.cells.capacity() > 64 * DENSE_LEAD.max(self.cells.len() / 64)
-            || self.index.capacity() > DENSE_SLACK
+            || self.index.capacity() > DENSE_SLACK.max(4 * self.len())
         {
             return *self = Self::default();
         }
@@ -290,6 +290,16 @@ impl Table {
             self.index.clear();
         }
         (self.form, self.began_as_text, self.outline.length) = (Form::Dense, false, 0);
+        self.refresh_outline();
+    }
+
+    #[inline]
+    pub fn refill(&mut self, values: impl ExactSizeIterator<Item = Value>) {
+        self.clear();
+        self.cells.reserve(values.len() + 1);
+        self.cells.push(Value::VACANT);
+        self.cells.extend(values);
+        self.outline.length = self.cells.len() - 1;
         self.refresh_outline();
     }
 

@@ -110,8 +110,7 @@ impl Scratch {
         self.pieces.split(splitter, text, length);
         self.pieces.unescape(text);
         let spans = self.pieces.spans();
-        pieces.clear();
-        spans.iter().for_each(|&span| pieces.push(piece(text, span)));
+        pieces.refill(spans.iter().map(|&span| piece(text, span)));
         if let Some(gaps) = gaps {
             gaps.clear();
             let starts = std::iter::once(0).chain(spans.iter().map(|&[_, end]| end));

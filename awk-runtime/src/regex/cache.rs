@@ -17,6 +17,9 @@ use crate::value::Value;
 const MAX_CACHED: usize = 4096;
 const MAX_CACHED_BYTES: usize = 1 << 20;
 
+/// A loop over this many patterns finds each without hashing it.
+const MAX_NAMED: usize = 8;
+
 /// A regex under either value of `IGNORECASE`.
 struct Cased {
     exact: Regex,
@@ -36,8 +39,10 @@ impl Cased {
 
 pub struct Regexes {
     literals: Box<[OnceCell<Cased>]>,
-    /// The computed regex that was named last, with its pattern. Its number follows the literals'.
-    named: Option<(Value, Rc<Cased>)>,
+    /// The computed regexes that were named of late, with their patterns. Their numbers follow the literals'.
+    named: Vec<(Value, Rc<Cased>)>,
+    /// Which of them was added last.
+    latest: usize,
     cached: HashMap<Box<[u8]>, Rc<Cased>, foldhash::fast::RandomState>,
     cached_bytes: usize,
     /// Each warning is given once, however many patterns draw it.
@@ -48,7 +53,8 @@ impl Regexes {
     pub fn new(tables: &Tables) -> Self {
         Self {
             literals: tables.regexes.iter().map(|_| OnceCell::new()).collect(),
-            named: None,
+            named: Vec::new(),
+            latest: 0,
             cached: HashMap::default(),
             cached_bytes: 0,
             warned: HashSet::default(),
@@ -62,27 +68,24 @@ impl Regexes {
                 let compiled = Cased::new(&tables.regexes[number as usize].0, settings, &mut Vec::new());
                 compiled.expect("literals are checked before the run")
             }),
-            None => &self.named.as_ref().expect("a computed regex is named before its use").1,
+            None => &self.named[number as usize - self.literals.len()].1,
         };
         cased.get(ignore_case)
     }
 
     pub(super) fn pattern(&self, number: i64, tables: &Tables) -> Value {
-        match (tables.regexes.get(number as usize), &self.named) {
-            (Some((literal, _)), _) => Value::string(literal),
-            (None, named) => named.as_ref().map_or(Value::EMPTY, |(pattern, _)| pattern.clone()),
+        match tables.regexes.get(number as usize) {
+            Some((literal, _)) => Value::string(literal),
+            None => self.named[number as usize - self.literals.len()].0.clone(),
         }
     }
 
+    /// The number of a pattern that was named of late as this very value.
     #[inline]
-    pub(super) fn computed_number(&self) -> i64 {
-        self.literals.len() as i64
-    }
-
-    #[inline]
-    pub(super) fn is_named(&self, pattern: &Value) -> bool {
+    pub(super) fn number_of(&self, pattern: &Value) -> Option<i64> {
         // Holding the pattern keeps its buffer from being reused, so equal words mean equal text.
-        self.named.as_ref().is_some_and(|(named, _)| named.raw() == pattern.raw())
+        let place = self.named.iter().position(|(named, _)| named.raw() == pattern.raw())?;
+        Some((self.literals.len() + place) as i64)
     }
 
     pub(super) fn name(
@@ -90,12 +93,18 @@ impl Regexes {
         pattern: &Value,
         settings: &Settings,
         warnings: &mut Vec<String>,
-    ) -> Result<()> {
-        if self.named.as_ref().is_none_or(|(named, _)| named.bytes() != pattern.bytes()) {
-            let cased = self.look_up(pattern.bytes(), settings, warnings)?;
-            self.named = Some((pattern.clone(), cased));
+    ) -> Result<i64> {
+        if self.named.get(self.latest).is_none_or(|(named, _)| named.bytes() != pattern.bytes()) {
+            let entry = (pattern.clone(), self.look_up(pattern.bytes(), settings, warnings)?);
+            if self.named.len() < MAX_NAMED {
+                self.latest = self.named.len();
+                self.named.push(entry);
+            } else {
+                self.latest = (self.latest + 1) % MAX_NAMED;
+                self.named[self.latest] = entry;
+            }
         }
-        Ok(())
+        Ok((self.literals.len() + self.latest) as i64)
     }
 
     pub(super) fn compile(

@@ -60,13 +60,10 @@ pub(crate) fn lent(runtime: &Runtime, regex: i64) -> &Regex {
 
 #[inline]
 pub fn regex_of(runtime: &mut Runtime, pattern: &Value) -> Result<i64> {
-    if !runtime.regexes.is_named(pattern) {
-        name(runtime, pattern)?;
-    }
-    Ok(runtime.regexes.computed_number())
+    runtime.regexes.number_of(pattern).map_or_else(|| name(runtime, pattern), Ok)
 }
 
-fn name(runtime: &mut Runtime, pattern: &Value) -> Result<()> {
+fn name(runtime: &mut Runtime, pattern: &Value) -> Result<i64> {
     let mut warnings = Vec::new();
     let named = runtime.regexes.name(pattern, &runtime.settings, &mut warnings);
     warnings.into_iter().for_each(|warning| runtime.warn(warning));

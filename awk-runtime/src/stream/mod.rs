@@ -31,7 +31,7 @@ pub use self::inplace::{inplace_begin, inplace_end};
 pub(crate) use self::open::open_operand;
 pub use self::open::open_output;
 use self::output::Outputs;
-pub use self::print::{csv_cell, print};
+pub use self::print::{csv_cell, print, print_joined};
 use self::redirection::Redirections;
 pub use self::rescue::{rescue_output, with_rescue, without_rescue};
 pub use self::standard_input::{StandIn, StandardInput};

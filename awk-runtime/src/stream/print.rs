@@ -18,6 +18,13 @@ pub fn print(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<()>
     print_values(runtime, stream, values)
 }
 
+#[inline]
+pub fn print_joined(runtime: &mut Runtime, stream: i64, parts: &[Value]) -> Result<()> {
+    let buffer = runtime.streams.buffer(stream);
+    parts.iter().chain([&runtime.variables.ors]).for_each(|part| append_text(buffer, part));
+    written(runtime, stream)
+}
+
 fn print_record(runtime: &mut Runtime, stream: i64) -> Result<()> {
     let record = record::field(runtime, 0)?;
     print_values(runtime, stream, std::slice::from_ref(&record))

@@ -1,17 +1,27 @@
 //! `tolower` and `toupper`. As in the C library, one character always maps to one.
 
+use std::sync::LazyLock;
+
 use super::{TOP_BITS, characters};
 use crate::value::MAX_TEXT_LENGTH;
 use crate::{Kind, Runtime, Value};
 
+/// The letters of two bytes, which take in most alphabets that have case. Unicode's own tables must be searched.
+static LOWER: LazyLock<Vec<char>> = LazyLock::new(|| ('\0'..'\u{800}').map(lower).collect());
+static UPPER: LazyLock<Vec<char>> = LazyLock::new(|| ('\0'..'\u{800}').map(upper).collect());
+
 #[inline]
 pub fn to_lower(runtime: &mut Runtime, text: &Value) -> Value {
-    convert::<b'A'>(runtime, text, lower)
+    convert::<b'A'>(runtime, text, |letter| {
+        LOWER.get(letter as usize).copied().unwrap_or_else(|| lower(letter))
+    })
 }
 
 #[inline]
 pub fn to_upper(runtime: &mut Runtime, text: &Value) -> Value {
-    convert::<b'a'>(runtime, text, upper)
+    convert::<b'a'>(runtime, text, |letter| {
+        UPPER.get(letter as usize).copied().unwrap_or_else(|| upper(letter))
+    })
 }
 
 fn lower(letter: char) -> char {
@@ -73,7 +83,10 @@ fn convert_any<const A: u8>(runtime: &mut Runtime, text: &Value, change: impl Fn
         };
         // A few letters grow by a byte, which the longest possible string cannot.
         let changed = if buffer.len() + rest.len() < MAX_TEXT_LENGTH { change(letter) } else { letter };
-        buffer.extend(changed.encode_utf8(&mut [0; 4]).bytes());
+        match changed.encode_utf8(&mut [0; 4]).as_bytes() {
+            &[first, second] => buffer.extend_from_slice(&[first, second]),
+            encoded => buffer.extend_from_slice(encoded),
+        }
         rest = &rest[letter.len_utf8()..];
     }
     runtime.text.finish(buffer)

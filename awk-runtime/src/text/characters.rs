@@ -98,7 +98,7 @@ fn is_continuation(byte: u8) -> bool {
 }
 
 /// Unlike the standard function, this has no loop over single bytes, whose exit is hard to predict.
-#[inline]
+#[inline(always)]
 pub fn is_ascii(bytes: &[u8]) -> bool {
     if let Some(last @ ..=48) = bytes.len().checked_sub(16) {
         let word = |at: usize| u128::from_ne_bytes(*super::lanes::load(bytes, at.min(last)));

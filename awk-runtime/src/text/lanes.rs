@@ -15,6 +15,7 @@ pub struct ByteRange {
 }
 
 impl ByteRange {
+    #[inline]
     pub fn new(first: u8, last: u8) -> Self {
         let shift = 0x80_u8.wrapping_sub(first);
         Self { shift: [shift as i8; LANES], last: [last.wrapping_add(shift) as i8; LANES] }

@@ -24,6 +24,7 @@ pub fn find_groups(runtime: &mut Runtime, regex: i64, text: &Value, groups: &Arr
     let found = search.find_at(0);
     groups.clear();
     if let Some(found) = &found {
+        groups.expect_text_keys();
         let is_plain = characters_in(runtime, &bytes[..found.end]) == found.end;
         for number in 0..=regex.groups() {
             let Some(range) = (if number == 0 { Some(found.clone()) } else { search.group(number) }) else {

@@ -7,6 +7,7 @@ mod index;
 pub(crate) mod lanes;
 mod matching;
 mod replacement;
+mod starts;
 mod substitution;
 mod substring;
 #[cfg(test)]

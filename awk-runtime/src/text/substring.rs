@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::starts::Starts;
 use super::{TOP_BITS, characters};
 use crate::value::layout::INLINE_MASKS;
 use crate::{Kind, Runtime, Value};
@@ -27,6 +28,9 @@ pub fn length(runtime: &mut Runtime, text: &Value) -> i64 {
 
 #[inline(never)]
 fn count(runtime: &mut Runtime, text: &Value) -> usize {
+    if let Some(starts) = Starts::of(text) {
+        return starts.count();
+    }
     if text.bytes().len() <= LINE && characters::is_ascii(text.bytes()) {
         return text.bytes().len();
     }
@@ -64,6 +68,10 @@ pub fn substr(runtime: &mut Runtime, text: &Value, start: f64, length: f64) -> V
 
 #[inline(never)]
 fn locate(runtime: &mut Runtime, text: &Value, skipped: usize, taken: usize) -> Range<usize> {
+    if let Some(starts) = Starts::of(text) {
+        let first = starts.skip(skipped);
+        return first.offset()..first.skip(taken).offset();
+    }
     let bytes = text.bytes();
     let end = bytes.len().min(skipped + taken);
     if end <= LINE && characters::is_ascii(&bytes[..end]) {
@@ -84,6 +92,9 @@ fn locate(runtime: &mut Runtime, text: &Value, skipped: usize, taken: usize) -> 
 /// Part of a text, taken with one load when it is short.
 #[inline]
 fn part(text: &Value, range: Range<usize>) -> Value {
+    if let Some((bytes, _)) = text.short_text() {
+        return short(bytes >> (8 * range.start), range.len());
+    }
     let bytes = text.bytes();
     if range.len() < INLINE_MASKS.len()
         && let Some(last) = bytes.len().checked_sub(16)

@@ -35,6 +35,9 @@ pub const INLINE_CAPACITY: usize = 15;
 /// The longest string or record.
 pub const MAX_TEXT_LENGTH: usize = i32::MAX as usize;
 
+/// Text that is appended to gets at least this much room for more.
+const LEAST_GROWTH: usize = 64;
+
 /// Bit positions in the second word of a value, for native code.
 pub mod layout {
     pub const KIND_SHIFT: u32 = 61;
@@ -135,7 +138,7 @@ impl Value {
         if bytes.len() <= INLINE_CAPACITY {
             Self::inline(kind, pack(bytes), bytes.len())
         } else {
-            Self::on_heap(kind, [bytes].into_iter(), bytes.len(), bytes.len())
+            Self::copy_to_heap(kind, bytes)
         }
     }
 
@@ -173,23 +176,25 @@ impl Value {
         }
     }
 
-    #[inline]
-    fn on_heap<'a>(
-        kind: Kind,
-        parts: impl Iterator<Item = &'a [u8]>,
-        length: usize,
-        capacity: usize,
-    ) -> Self {
+    /// # Safety
+    /// `fill` writes the first `length` of the `capacity` bytes that it is given.
+    #[inline(always)]
+    unsafe fn on_heap(kind: Kind, length: usize, capacity: usize, fill: impl FnOnce(*mut u8)) -> Self {
         assert!(length <= capacity && capacity <= MAX_TEXT_LENGTH);
-        let header = heap::allocate(length as u32, capacity as u32);
-        // SAFETY: the buffer has room for `length` bytes behind its header.
-        let start = unsafe { header.as_ptr().cast::<u8>().add(HEADER_SIZE) };
-        // SAFETY: as above.
-        unsafe { write_parts(start, parts, length) };
+        let start =
+            heap::allocate(length as u32, capacity as u32).as_ptr().cast::<u8>().wrapping_add(HEADER_SIZE);
+        fill(start);
         Self::from_words(
             start as u64,
             length as u64 | (HEADER_SIZE as u64) << DISTANCE_SHIFT | COUNTED | kind.tag(),
         )
+    }
+
+    #[inline]
+    fn copy_to_heap(kind: Kind, bytes: &[u8]) -> Self {
+        let length = bytes.len();
+        // SAFETY: the new buffer has room for the bytes, and all of them are copied.
+        unsafe { Self::on_heap(kind, length, length, |to| copy_nonoverlapping(bytes.as_ptr(), to, length)) }
     }
 
     /// Takes over the two words of a value.
@@ -311,17 +316,20 @@ impl Value {
                 if start + kept == (*header).used as usize {
                     if start + length <= (*header).capacity as usize {
                         let end = (first.low as *mut u8).add(kept);
-                        write_parts(end, parts[1..].iter().map(Self::bytes), length - kept);
+                        write_parts(end, &parts[1..], (*header).capacity as usize - start - kept);
                         (*header).used = (start + length) as u32;
                         (*header).references += 1;
                         let high = length as u64 | first.distance() << DISTANCE_SHIFT | COUNTED;
                         return Ok(Self::from_words(first.low, high | Kind::String.tag()));
                     }
-                    capacity = (length + kept / 2).min(MAX_TEXT_LENGTH);
+                    capacity = (length + (kept / 2).max(LEAST_GROWTH)).min(MAX_TEXT_LENGTH);
                 }
             }
         }
-        Ok(Self::on_heap(Kind::String, parts.iter().map(Self::bytes), length, capacity))
+        // SAFETY: the buffer is new, and the parts come to `length`.
+        Ok(unsafe {
+            Self::on_heap(Kind::String, length, capacity, |to| _ = write_parts(to, parts, capacity))
+        })
     }
 
     /// This value, with borrowed text copied so that it can be kept.
@@ -434,18 +442,27 @@ fn pack(bytes: &[u8]) -> u128 {
     }
 }
 
+/// Writes the parts' text one after another, and gives its length. Where there is room, a short part takes one move
+/// of 16 bytes and no call.
+///
 /// # Safety
-/// `length` bytes can be written at `to`, and no part overlaps them.
-#[inline]
-unsafe fn write_parts<'a>(to: *mut u8, parts: impl Iterator<Item = &'a [u8]>, length: usize) {
-    let mut written = 0;
-    for part in parts {
-        assert!(part.len() <= length - written);
-        // SAFETY: the assertion keeps the copy within the `length` bytes that the caller vouches for.
-        unsafe { copy_nonoverlapping(part.as_ptr(), to.add(written), part.len()) };
-        written += part.len();
-    }
-    assert!(written == length);
+/// `room` bytes can be written at `to`, and no part overlaps them.
+#[inline(always)]
+unsafe fn write_parts(to: *mut u8, parts: &[Value], room: usize) -> usize {
+    parts.iter().fold(0, |written, part| {
+        let (text, left) = (part.bytes(), room - written);
+        assert!(text.len() <= left);
+        // SAFETY: the tests keep each copy within the room. 16 bytes can be read from the start of any text: that
+        // which is inline starts a value, that on the heap is longer, and `borrowed` demands it.
+        unsafe {
+            match text.len() <= 16 && left >= 16 {
+                true if part.is_far() => copy_nonoverlapping(text.as_ptr(), to.add(written), 16),
+                true => to.add(written).cast::<[u64; 2]>().write_unaligned(part.raw()),
+                false => copy_nonoverlapping(text.as_ptr(), to.add(written), text.len()),
+            }
+        }
+        written + text.len()
+    })
 }
 
 impl Clone for Value {
@@ -457,12 +474,7 @@ impl Clone for Value {
         } else if self.is_far() {
             return match self.short_text() {
                 Some((bytes, length)) => Self::inline(self.kind(), bytes, length),
-                None => Self::on_heap(
-                    self.kind(),
-                    [self.bytes()].into_iter(),
-                    self.far_length(),
-                    self.far_length(),
-                ),
+                None => Self::copy_to_heap(self.kind(), self.bytes()),
             };
         }
         Self::from_words(self.low, self.high)
