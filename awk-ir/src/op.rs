@@ -206,7 +206,7 @@ macro_rules! with_operations {
                 /// The text that the last `getline` into a variable read.
                 Line() -> Input [WORLD] = input::line;
                 /// Closes the open file. True if there was one, and `ENDFILE` is due.
-                CloseFile() -> Bool [WRITES_RECORD, RECYCLES, WORLD, FAILS] = input::close_file;
+                CloseFile() -> Bool [WRITES_RECORD, RECYCLES, WORLD, FAILS, WARNS] = input::close_file;
                 /// Carries out operand assignments up to the next file, and tries to open that. False when none
                 /// is left, else `BEGINFILE` is due.
                 OpenFile() -> Bool [ASSIGNS_OPERANDS, WRITES_GLOBALS, WRITES_SETTINGS, WRITES_COUNTERS, WRITES_RECORD, RECYCLES, READS_ARRAYS, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::open_file;

@@ -194,6 +194,9 @@ pub(super) fn read(runtime: &mut Runtime, file: &mut OpenFile) -> Result<()> {
     if let Some(warning) = file.suspicion.inspect_text(&file.reader, row.text.clone()) {
         runtime.report(warning);
     }
+    if let Some(warning) = file.suspicion.inspect_names(&file.reader, &cells, row.text.start) {
+        runtime.report(warning);
+    }
     if runtime.settings.data.keep_header && !runtime.record.has_header() {
         let values = match runtime.settings.data.output {
             OutputFormat::Plain => vec![Value::string(&file.reader.block.bytes()[row.text.clone()])],

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::feed::Origin;
 use super::main_input::{OpenFile, Source, forget_place, replace_file, unreadable};
-use super::suspicion::Suspicion;
+use super::suspicion::{self, Suspicion};
 use super::{Reader, compression, encoding, header, set_file_record_number};
 use crate::array::Key;
 use crate::error::{describe, quoted};
@@ -45,6 +45,8 @@ impl<R: Read> Read for Counted<R> {
 
 pub fn close_file(runtime: &mut Runtime) -> Result<bool> {
     runtime.input.operands.opened = None;
+    runtime.input.drop_rows();
+    suspicion::inspect_last_row(runtime);
     Ok(replace_file(runtime, None))
 }
 

@@ -3,14 +3,19 @@
 use super::Reader;
 use super::header::{SEPARATORS, declared_separator};
 use super::main_input::Source;
-use crate::error::Report;
+use crate::Runtime;
+use crate::error::{Report, quoted};
 use crate::record::Splitter;
 use crate::scan::fields::Marks;
+use crate::scan::quotes::QUOTE;
 use crate::scan::range;
 use crate::settings::{DataOptions, InputFormat};
 
 /// How many of the first rows must agree on another separator.
 const ROWS_CONSULTED: usize = 8;
+
+/// What spreadsheets call a row that sums up the others.
+const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 
 /// What is still to be looked for in one file. Each draws at most one warning.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +23,10 @@ pub(super) struct Suspicion {
     utf16: bool,
     other_separator: bool,
     invalid_utf8: bool,
+    /// A spreadsheet's quotes in a TSV file.
+    quoting: bool,
+    spacing: bool,
+    totals: bool,
 }
 
 impl Suspicion {
@@ -26,26 +35,70 @@ impl Suspicion {
             options.input == InputFormat::Csv && options.separator.is_none() && !options.header;
         match options.no_warnings {
             true => Self::default(),
-            false => Self { utf16: true, other_separator: is_comma_assumed, invalid_utf8: is_data },
+            false => Self {
+                utf16: true,
+                other_separator: is_comma_assumed,
+                invalid_utf8: is_data,
+                quoting: options.header && options.input == InputFormat::Tsv,
+                spacing: options.header && options.input == InputFormat::Csv,
+                totals: options.header,
+            },
         }
     }
 
     /// Looks at a batch that the reader has just found.
     pub fn inspect(&mut self, reader: &Reader<Source>) -> Option<Report> {
         let (&[start, _], &[_, end]) = (reader.waiting().first()?, reader.waiting().last()?);
-        self.inspect_text(reader, range([start, end])).or_else(|| {
-            let rows =
-                reader.waiting().iter().take(ROWS_CONSULTED).map(|&row| &reader.block.bytes()[range(row)]);
-            let separator =
-                std::mem::take(&mut self.other_separator).then(|| other_separator(rows.collect()))??;
-            let shown = separator.escape_ascii();
-            let message = format!("this file seems to separate its fields with `{shown}`, not with commas");
-            Some(warning(
-                message,
-                format!("give -F'{shown}', or -H if it has a header"),
-                reader,
-                start as usize,
-            ))
+        let batch = range([start, end]);
+        self.inspect_text(reader, batch.clone()).or_else(|| self.inspect_quotes(reader, batch)).or_else(
+            || {
+                let rows = reader
+                    .waiting()
+                    .iter()
+                    .take(ROWS_CONSULTED)
+                    .map(|&row| &reader.block.bytes()[range(row)]);
+                let separator =
+                    std::mem::take(&mut self.other_separator).then(|| other_separator(rows.collect()))??;
+                let shown = separator.escape_ascii();
+                let message =
+                    format!("this file seems to separate its fields with `{shown}`, not with commas");
+                Some(warning(
+                    message,
+                    format!("give -F'{shown}', or -H if it has a header"),
+                    reader,
+                    start as usize,
+                ))
+            },
+        )
+    }
+
+    /// Looks for a field that opens with a quote and does not end with one, as when a tab or a newline cuts it.
+    fn inspect_quotes(&mut self, reader: &Reader<Source>, bytes: std::ops::Range<usize>) -> Option<Report> {
+        let text = self.quoting.then(|| &reader.block.bytes()[bytes.clone()])?;
+        let is_cut = |&at: &usize| {
+            let field = || text[at + 1..].split(|byte| b"\t\r\n".contains(byte)).next().unwrap_or_default();
+            matches!(text[..at].last(), None | Some(b'\t' | b'\n')) && !field().contains(&QUOTE)
+        };
+        let at = memchr::memchr_iter(QUOTE, text).find(is_cut)?;
+        self.quoting = false;
+        let message = "a field opens a quote and does not close it, and --tsv has no quoting".into();
+        Some(warning(
+            message,
+            "if fields are quoted, give --csv in place of --tsv".into(),
+            reader,
+            bytes.start + at,
+        ))
+    }
+
+    /// Looks at the names in a header that starts at `offset`.
+    pub fn inspect_names(&self, reader: &Reader<Source>, names: &[Vec<u8>], offset: usize) -> Option<Report> {
+        let is_spaced = names.len() > 1
+            && names[1..].iter().all(|name| name.starts_with(b" "))
+            && !names[0].starts_with(b" ");
+        (self.spacing && is_spaced).then(|| {
+            let message =
+                "this file has a space after each separator, which is read as part of the field".into();
+            warning(message, "if no field is quoted, give -F', *' in place of --csv".into(), reader, offset)
         })
     }
 
@@ -82,6 +135,25 @@ impl Suspicion {
             reader,
             bytes.start + at,
         ))
+    }
+}
+
+/// Warns if the file that is being closed ended on a row of totals, which doubles every sum.
+pub(super) fn inspect_last_row(runtime: &mut Runtime) {
+    let Runtime { input, record, .. } = &mut *runtime;
+    let file = input.main.file.as_ref().filter(|file| file.suspicion.totals && !file.is_skipped);
+    if file.is_none() || input.main.line == 0 {
+        return;
+    }
+    let cells = record.unedited_cells(&mut input.cursor);
+    let Some(label) = cells.iter().map(|cell| cell.trim_ascii()).find(|cell| !cell.is_empty()) else {
+        return;
+    };
+    let word = label.strip_suffix(b":").unwrap_or(label);
+    if cells.len() > 1 && TOTAL_LABELS.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes())) {
+        let message = format!("the last row is labelled {}, and was read as data", quoted(label));
+        let help = "a first rule that ends in `next` can pass over it; --no-warnings silences this".into();
+        runtime.report(Report { message, help: Some(help), ..Report::default() });
     }
 }
 

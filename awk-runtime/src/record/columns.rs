@@ -137,6 +137,16 @@ impl Header {
         let (shown, listed) = (quoted(name), listed.join(", "));
         let fatal =
             Fatal::new(format!("no column is named {shown}; the header at {} has {listed}", self.place));
+        let is_joined = |names: &Vec<u8>| {
+            names.split(|byte| b",;\t|".contains(byte)).any(|cell| loosely(cell) == loosely(name))
+        };
+        let is_quoted = |other: &Vec<u8>| matches!(&other[..], [b'"', inside @ .., b'"'] if loosely(inside) == loosely(name));
+        if self.names.iter().any(is_joined) {
+            return fatal
+                .with_help("this file seems to have another separator, which --csv finds if there is no -F");
+        } else if self.names.iter().any(is_quoted) {
+            return fatal.with_help("this file quotes its fields, which only --csv understands");
+        }
         let spelling =
             |name: &[u8]| String::from_utf8_lossy(&loosely(&name[..name.len().min(200)])).into_owned();
         let wanted = spelling(name);

@@ -71,6 +71,12 @@ impl Record {
         self.columns.header.is_some()
     }
 
+    /// A copy of each field, or none if one was assigned.
+    pub(crate) fn unedited_cells(&mut self, cursor: &mut Cursor) -> Vec<Vec<u8>> {
+        self.current.adopt(cursor);
+        self.current.as_given().map(|_| self.splitter().cells(self.current.text())).unwrap_or_default()
+    }
+
     pub(crate) fn skips_blank_rows(&self, settings: &Settings) -> bool {
         settings.data.header || self.json.is_some()
     }
