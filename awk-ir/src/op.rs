@@ -178,6 +178,8 @@ macro_rules! with_operations {
                 FieldCount() -> Count [READS_RECORD, FAILS] = record::field_count;
                 /// Field 0 is the record.
                 SetField(Int, Any) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_field;
+                /// Raises `NF` to a field that was to be assigned and was not. `$0` stays as it is.
+                ReachField(Int) -> Nothing [WRITES_RECORD, FAILS] = record::reach_field;
                 SetFieldCount(Num) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_field_count;
                 /// For `typeof`, which tells a field past `NF` from an empty one. That is unset here.
                 FieldOrUnset(Int) -> Field [READS_RECORD, FAILS] = record::field_or_unset;

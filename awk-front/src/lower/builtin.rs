@@ -151,6 +151,9 @@ impl<'a> Lowering<'a, '_> {
         self.ir.span = span;
         let changed = self.with_pattern(Op::Substitute, everywhere.into(), (0, regex), &[replacement, text]);
         let count = self.ir.op(Op::Tally, &[]);
+        if let (PlaceKind::Field(number), Some(_)) = (target.kind, arguments.get(2)) {
+            self.ir.op(Op::ReachField, &[number]);
+        }
         let can_be_regex = self.analysis.has_typed_regex && !matches!(target.kind, PlaceKind::Field(_));
         self.when(count, |lowering| {
             let changed =

@@ -318,6 +318,16 @@ impl Current {
         (self.count, self.whole) = (self.count.max(index), Whole::Stale);
     }
 
+    /// Raises `NF` and leaves `$0` alone, after `split`.
+    pub fn reach(&mut self, count: usize) {
+        self.count = self.count.max(count);
+    }
+
+    /// `NF` if it is more than splitting found, else 0.
+    pub fn reached(&self) -> usize {
+        if self.is_split && self.count > self.kept { self.count } else { 0 }
+    }
+
     /// Assigns `NF`, after `split`.
     pub fn resize(&mut self, count: usize) {
         self.edition += 1;

@@ -219,6 +219,16 @@ pub fn set_field(runtime: &mut Runtime, index: i64, value: &Value) -> Result<()>
     Ok(())
 }
 
+#[inline]
+pub fn reach_field(runtime: &mut Runtime, index: i64) -> Result<()> {
+    let index = index as usize;
+    let exists = index == 0 || runtime.input.cursor.field_count().is_some_and(|count| index <= count);
+    if !exists && runtime.record.json.is_none() && existing_field(runtime, index).is_none() {
+        editable(runtime, index)?.reach(index);
+    }
+    Ok(())
+}
+
 pub fn set_field_count(runtime: &mut Runtime, count: f64) -> Result<()> {
     if count <= -1.0 || count.is_nan() {
         return Err(Fatal::new("NF set to negative value"));
@@ -290,7 +300,8 @@ pub(crate) fn copy_settings(worker: &mut Runtime, main: &Runtime) -> Result<()> 
 pub fn copy_record(main: &mut Runtime, worker: &mut Runtime) -> Result<()> {
     worker.record.current.adopt(&mut worker.input.cursor);
     if !worker.record.current.is_joined() {
-        return set_field(main, 0, &field(worker, 0)?);
+        set_field(main, 0, &field(worker, 0)?)?;
+        return reach_field(main, worker.record.current.reached() as i64);
     }
     set_field(main, 0, &Value::EMPTY)?;
     let count = field_count(worker)?;
