@@ -71,14 +71,19 @@ impl Rule {
         let (Some(array), Some(later)) = (earlier.as_array(), later.as_array()) else {
             return self.merge_scalars(runtime, earlier, later);
         };
-        for (key, later) in later.entries_as_inserted() {
-            let merged = match array.get(Key::Text(&key)) {
-                Some(earlier) => self.merge_scalars(runtime, &earlier, &later),
+        self.merge_entries(runtime, array, &later.entries_as_inserted());
+        earlier.clone()
+    }
+
+    /// Merges keys and their elements into an array, in order.
+    pub fn merge_entries(self, runtime: &mut Runtime, array: &Array, entries: &[(Value, Value)]) {
+        for (key, later) in entries {
+            let merged = match array.get(Key::Text(key)) {
+                Some(earlier) => self.merge_scalars(runtime, &earlier, later),
                 None => later.unshared(),
             };
             array.set(Key::Text(&key.unshared()), merged);
         }
-        earlier.clone()
     }
 
     fn merge_scalars(self, runtime: &mut Runtime, earlier: &Value, later: &Value) -> Value {

@@ -63,6 +63,10 @@ impl<'a> Lowering<'a, '_> {
         self.open_loop(head);
         let advanced = self.ir.op(Op::Advance, &[]);
         self.guard(advanced, used_up);
+        if let Some(unwinding) = self.tables.unwinding_if_used() {
+            // It is clear already. Saying so shows the optimiser that no record passes it on to the next.
+            self.set_flag(unwinding, 0);
+        }
         self.rules(Section::Record);
         self.jump_then(head, used_up);
         let wants_more = self.ir.number(1.0);

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use super::control::{Control, Region};
 use super::order::Order;
 use super::reduction::{self, Check, Merge, Uses};
-use super::{Guesses, Share};
+use super::{Cause, Guesses, Share};
 use crate::function::Value;
 use crate::infer::Inference;
 use crate::op::{Op, Operand};
 use crate::optimize::Typed;
-use crate::program::Storage;
+use crate::program::{Span, Storage};
 use crate::types::Kinds;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,8 @@ pub struct Cell {
     pub accesses: Vec<Value>,
     /// For a merged cell, each value that must be a whole or a proper number if the merge is to be exact.
     pub checks: Vec<Check>,
+    /// Whether it is an array whose elements only go up or down by one, so that no sum of them can be inexact.
+    pub only_counts: bool,
 }
 
 pub struct Cells {
@@ -86,7 +88,7 @@ impl Cells {
 
         let (uses, afterwards) = (Uses::of(rules), inference.preparer.visible_after_rules());
         let cells = accesses.into_iter().map(|(name, accesses)| {
-            let mut cell = Cell { role: Role::Ordered, accesses, checks: Vec::new() };
+            let mut cell = Cell { role: Role::Ordered, accesses, checks: Vec::new(), only_counts: false };
             match name {
                 _ if escaped.contains(&name) => {}
                 Name::Local(_) => cell.role = Role::Scratch,
@@ -109,9 +111,11 @@ impl Cells {
                         && !read
                         && cell.role == Role::Ordered
                         && let Some((merge, checks)) = reduction::recognize(rules, &uses, &cell.accesses)
-                        && guesses.can_merge(global, merge)
                     {
-                        (cell.role, cell.checks) = (Role::Merged(merge), checks);
+                        cell.only_counts = is_array && merge == Merge::Add && checks.is_empty();
+                        if guesses.can_merge(global, merge) {
+                            (cell.role, cell.checks) = (Role::Merged(merge), checks);
+                        }
                     }
                 }
             }
@@ -129,6 +133,39 @@ impl Cells {
 
     pub fn accesses_where(&self, wanted: impl Fn(&Cell) -> bool) -> impl Iterator<Item = Value> {
         self.by_name.values().filter(move |cell| wanted(cell)).flat_map(|cell| &cell.accesses).copied()
+    }
+
+    /// The arrays that the ordered stage counts into, if that is all that it does.
+    pub fn counted(&self, order: &Order) -> Vec<u32> {
+        let counted = self.by_name.iter().filter(|(_, cell)| cell.role == Role::Ordered && cell.only_counts);
+        let is_count = |cause: &Value| counted.clone().any(|(_, cell)| cell.accesses.contains(cause));
+        let globals = counted
+            .clone()
+            .filter_map(|(name, _)| if let Name::Global(global) = *name { Some(global) } else { None });
+        if order.causes.iter().all(is_count) { globals.collect() } else { Vec::new() }
+    }
+
+    /// Each global that forces an order, at its first use, and then each other instruction that does.
+    pub fn causes(&self, rules: &Typed, order: &Order) -> Vec<Cause> {
+        let span_of =
+            |value: &Value| Some(rules.function[*value].span).filter(|&span| span != Span::default());
+        let ordered = self.by_name.iter().filter(|(_, cell)| cell.role == Role::Ordered);
+        let mut causes: Vec<Cause> = (ordered.clone())
+            .filter_map(|(name, cell)| match *name {
+                Name::Global(global) => {
+                    Some(Cause { global: Some(global), span: cell.accesses.iter().find_map(span_of)? })
+                }
+                Name::Local(_) => None,
+            })
+            .collect();
+        let others = order
+            .causes
+            .iter()
+            .filter(|cause| !ordered.clone().any(|(_, cell)| cell.accesses.contains(cause)));
+        causes.extend(others.filter_map(span_of).map(|span| Cause { global: None, span }));
+        causes.sort_by_key(|cause| (cause.span.start, std::cmp::Reverse(cause.span.end)));
+        causes.dedup_by(|inner, outer| inner.global.is_none() && inner.span.end <= outer.span.end);
+        causes
     }
 
     /// The globals that the free stage uses.

@@ -31,9 +31,12 @@ pub fn explain(program: &Program, plan: &Result<Plan, Obstacle>) -> Vec<Note> {
         };
         Some(note(&format!("  `{}` {how}", program.globals[share.global as usize].name), Span::default()))
     });
-    let ordered = plan
-        .causes
-        .iter()
-        .map(|&span| note("  this stays in input order, with all that depends on it", span));
+    let ordered = plan.causes.iter().map(|cause| {
+        let subject = match cause.global.map(|global| &program.globals[global as usize].name) {
+            Some(name) if !name.starts_with('%') => format!("`{name}`"),
+            _ => "this".to_owned(),
+        };
+        note(&format!("  {subject} stays in input order, with all that depends on it"), cause.span)
+    });
     [note(heading, Span::default())].into_iter().chain(merged).chain(ordered).collect()
 }

@@ -41,6 +41,11 @@ pub trait Guesses {
     /// The number, just now, of an expression that does not depend on the record.
     fn evaluate(&mut self, function: &Function, expression: Value) -> Option<f64>;
 
+    /// Whether a special variable holds just what such an expression gives.
+    fn holds(&mut self, _special: u32, _function: &Function, _expression: Value) -> bool {
+        false
+    }
+
     /// Whether merging a global from private copies looks both exact and worth the trouble.
     fn can_merge(&mut self, global: u32, merge: Merge) -> bool;
 }
@@ -69,19 +74,22 @@ pub struct Plan {
     pub walks_records: bool,
     /// The arrays whose memory the ordered stage fetches early. If one is large, two stages pay even on one thread.
     pub foreseen: Vec<u32>,
-    /// The sources of the instructions that force an order, as opposed to those that only follow from them.
-    pub causes: Vec<Span>,
+    /// The arrays that the ordered stage counts into, if that is all that it does. It can then run on any runtime.
+    pub counted: Vec<u32>,
+    pub causes: Vec<Cause>,
+}
+
+/// Something that forces an order: a global that records share, or an operation on the world outside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cause {
+    pub global: Option<u32>,
+    pub span: Span,
 }
 
 impl Plan {
-    fn new(
-        mut free: Typed,
-        mut ordered: Option<Typed>,
-        can_stop: bool,
-        shares: Vec<Share>,
-        causes: Vec<Span>,
-        inference: &Inference,
-    ) -> Self {
+    fn new(rules: &Typed, control: &Control, cells: &Cells, order: &Order, inference: &Inference) -> Self {
+        let (mut free, mut ordered) = slice::stages(rules, control, order);
+        let can_stop = order.can_stop(&rules.function, control);
         let foreseen =
             ordered.as_mut().map(|ordered| foresight::add_foresight(&mut free, ordered)).unwrap_or_default();
         let effects = |stage: &Typed| -> Effects {
@@ -95,15 +103,18 @@ impl Plan {
         instructions
             .filter(|found| found.op == Op::Advance && !walks_records)
             .for_each(|found| found.op = Op::Tick);
+        let reads_scalars =
+            ordered.as_ref().is_some_and(|stage| effects(stage).contains(Effects::READS_GLOBALS));
         Self {
+            counted: if walks_records || reads_scalars { Vec::new() } else { cells.counted(order) },
+            shares: cells.shares(rules, order),
+            causes: cells.causes(rules, order),
             reads_counters: effects(&free).contains(Effects::READS_COUNTERS),
             writes_record: effects(&free).contains(Effects::WRITES_RECORD),
             walks_records,
             foreseen,
             free,
             ordered,
-            shares,
-            causes,
         }
     }
 
@@ -151,6 +162,7 @@ impl Rules {
         let mut unguessable = HashSet::default();
         loop {
             let mut rules = self.0.clone();
+            steady::drop_idle_settings(&mut rules, inference, guesses);
             let guessed = steady::cut_steady_branches(&mut rules, inference, guesses, &unguessable);
             let control = Control::of(&rules);
             let cells = Cells::of(&rules, &control, inference, guesses);
@@ -165,12 +177,8 @@ impl Rules {
             if rewrite::match_early(&mut rules, &control, &order, guesses) {
                 order = Order::of(&rules, &control, &cells, inference, guesses)?;
             }
-            let shares = cells.shares(&rules, &order);
             rewrite::adapt_to_workers(&mut rules, &control, &cells, &mut order, inference);
-
-            let (free, ordered) = slice::stages(&rules, &control, &order);
-            let can_stop = order.can_stop(&rules.function, &control);
-            return Ok(Plan::new(free, ordered, can_stop, shares, order.causes(&rules), inference));
+            return Ok(Plan::new(&rules, &control, &cells, &order, inference));
         }
     }
 }

@@ -11,13 +11,13 @@ use crate::function::{Block, Function, Instruction, Value};
 use crate::infer::Inference;
 use crate::op::Op;
 use crate::optimize::Typed;
-use crate::program::Span;
 use crate::types::Kinds;
 
 pub struct Order {
     values: Vec<bool>,
     blocks: Vec<bool>,
-    causes: Vec<Value>,
+    /// The instructions that force an order, as opposed to those that only follow from them.
+    pub causes: Vec<Value>,
 }
 
 /// The effects of an instruction, less those that its types rule out.
@@ -181,14 +181,6 @@ impl Order {
     pub fn add(&mut self, value: Value, is_ordered: bool) {
         self.values.resize(self.values.len().max(value.index() + 1), false);
         self.values[value.index()] = is_ordered;
-    }
-
-    pub fn causes(&self, rules: &Typed) -> Vec<Span> {
-        let mut spans: Vec<Span> = self.causes.iter().map(|&cause| rules.function[cause].span).collect();
-        spans.retain(|&span| span != Span::default());
-        spans.sort_unstable_by_key(|span| (span.start, std::cmp::Reverse(span.end)));
-        spans.dedup_by(|inner, outer| inner.end <= outer.end);
-        spans
     }
 }
 

@@ -7,6 +7,7 @@
 //!
 //! Even one thread runs a section if that lets it fetch the memory of a large array ahead of need.
 
+mod counts;
 mod present;
 mod section;
 mod worker;
@@ -42,7 +43,7 @@ pub struct Sharer {
     threads: Option<usize>,
     started: Instant,
     rules: Option<Rules>,
-    compiled: HashMap<Vec<u32>, Stages>,
+    compiled: HashMap<(Vec<u32>, bool), Stages>,
     /// How often work from each source has surprised.
     strikes: HashMap<Span, u32>,
     pub timing: Timing,
@@ -136,23 +137,38 @@ impl Sharer {
             .ok()?;
         let pays = threads > 1
             || plan.foreseen.iter().any(|&global| is_large(&main.variables.globals[global as usize]));
-        Some((pays.then(|| self.compile(&plan, inference, compiler, main).ok())??, plan, Feed::open(main)?))
+        if !pays {
+            return None;
+        }
+        let (Prospect::Bytes(bytes) | Prospect::Stream(bytes)) = input::prospect(main)?;
+        let key_budget = Some(counts::key_budget(bytes, threads)).filter(|&budget| {
+            threads > 1
+                && !plan.counted.is_empty()
+                && plan.counted.iter().all(|&global| counts::can_count_apart(main, global, budget))
+        });
+        let stages = self.compile(&plan, key_budget.is_some(), inference, compiler, main).ok()?;
+        Some((Stages { key_budget, ..stages }, plan, Feed::open(main)?))
     }
 
     fn compile(
         &mut self,
         plan: &Plan,
+        counts_apart: bool,
         inference: &Inference,
         compiler: &mut Compiler,
         main: &Runtime,
     ) -> std::result::Result<Stages, Refusal> {
-        let signature = plan.signature();
+        let signature = (plan.signature(), counts_apart);
         if let Some(&stages) = self.compiled.get(&signature) {
             return Ok(stages);
         }
-        let ordered =
-            plan.ordered.as_ref().map(|stage| compiler.stage(stage, false, inference, main)).transpose()?;
-        let stages = Stages { free: compiler.stage(&plan.free, true, inference, main)?, ordered };
+        let ordered = plan
+            .ordered
+            .as_ref()
+            .map(|stage| compiler.stage(stage, counts_apart, inference, main))
+            .transpose()?;
+        let stages =
+            Stages { free: compiler.stage(&plan.free, true, inference, main)?, ordered, key_budget: None };
         self.compiled.insert(signature, stages);
         Ok(stages)
     }

@@ -55,6 +55,12 @@ impl Guesses for Present<'_> {
         self.value_of(function, expression)?.as_number()
     }
 
+    fn holds(&mut self, special: u32, function: &Function, expression: awk_ir::Value) -> bool {
+        let held = awk_runtime::variables::load_special(self.runtime, special).ok();
+        let pair = held.zip(self.value_of(function, expression));
+        !self.has_begun || pair.is_some_and(|(held, given)| held.raw() == given.raw())
+    }
+
     fn can_merge(&mut self, global: u32, merge: Merge) -> bool {
         let (held, rule) = (self.runtime.variables.globals[global as usize].clone(), rule_of(merge));
         match held.as_array() {

@@ -12,6 +12,7 @@ use awk_runtime::stream::without_rescue;
 use awk_runtime::worker::Relay;
 use awk_runtime::{Fatal, Result, Runtime};
 
+use super::counts;
 use super::worker::Worker;
 use crate::native::Door;
 
@@ -19,6 +20,8 @@ use crate::native::Door;
 pub struct Stages {
     pub free: Door,
     pub ordered: Option<Door>,
+    /// If this is given, the ordered stage runs on each worker's own `counts`, while they have no more keys.
+    pub key_budget: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +78,8 @@ impl<'a> Section<'a> {
         timing: &mut Timing,
     ) -> Result<(Ending, u64)> {
         let is_cancelled = Arc::<AtomicBool>::default();
-        let workers = (0..threads).map(|_| Worker::new(main, plan, is_cancelled.clone()).map(Handed));
+        let workers = (0..threads)
+            .map(|_| Worker::new(main, plan, stages.key_budget.is_some(), is_cancelled.clone()).map(Handed));
         let mut workers = workers.collect::<Result<Vec<_>>>()?;
         let (counters, stack_limit) =
             ([input::record_number(main), input::file_record_number(main)], main.stack_limit);
@@ -104,6 +108,7 @@ impl<'a> Section<'a> {
             timing.free += worker.timing.free;
             timing.ordered += worker.timing.ordered;
         }
+        counts::add_up(main, workers.iter().flat_map(|Handed(worker)| &worker.counts));
         let (ending, count) = (outcome?, unfinished.len() as u64);
         section
             .feed

@@ -9,6 +9,7 @@ use awk_runtime::merge::Rule;
 use awk_runtime::stream::with_rescue;
 use awk_runtime::{Array, Result, Runtime, Value, input, worker};
 
+use super::counts::Counts;
 use super::present::rule_of;
 use super::section::{Ending, Section, Timing, Turn, timed};
 use crate::native::Door;
@@ -23,6 +24,7 @@ pub struct Worker {
     warning: Arc<OnceLock<Span>>,
     /// The number of a block that it holds and has not finished.
     holding: Option<usize>,
+    pub counts: Vec<Counts>,
     pub timing: Timing,
 }
 
@@ -38,7 +40,12 @@ fn enter(ordered: Door, main: &mut Runtime) -> Result<Value> {
 }
 
 impl Worker {
-    pub fn new(main: &Runtime, plan: &Plan, is_cancelled: Arc<AtomicBool>) -> Result<Self> {
+    pub fn new(
+        main: &Runtime,
+        plan: &Plan,
+        counts_apart: bool,
+        is_cancelled: Arc<AtomicBool>,
+    ) -> Result<Self> {
         let warning = Arc::<OnceLock<Span>>::default();
         let noted = warning.clone();
         let mut runtime = worker::runtime_like(main, is_cancelled, move |report| {
@@ -53,7 +60,12 @@ impl Worker {
                 Role::Scratch | Role::Ordered => Array::new().into(),
             };
         }
-        Ok(Self { runtime, warning, holding: None, timing: Timing::default() })
+        let counts: Vec<_> =
+            plan.counted.iter().filter(|_| counts_apart).map(|&global| Counts::new(global)).collect();
+        for own in &counts {
+            runtime.variables.globals[own.global] = own.array.clone().into();
+        }
+        Ok(Self { runtime, warning, holding: None, counts, timing: Timing::default() })
     }
 
     /// The number and the remaining text of a block that was dealt to it and not finished.
@@ -92,8 +104,22 @@ impl Worker {
             if self.holding.is_some() {
                 break;
             }
+            if let (Some(ordered), Some(budget), Ok(records)) =
+                (section.stages.ordered, section.stages.key_budget, ran)
+                && !timed(&mut timing.free, || self.count(ordered, number, records, budget))
+            {
+                section.feed.stop();
+            }
         }
         self.timing = timing;
+    }
+
+    /// Runs an ordered stage that only counts, and so cannot fail. False if the arrays have outgrown the budget.
+    fn count(&mut self, ordered: Door, number: usize, records: usize, budget: usize) -> bool {
+        self.runtime.tape.replay(records);
+        _ = ordered.enter(&mut self.runtime, Default::default());
+        self.counts.iter_mut().for_each(|counts| counts.note_block(number));
+        self.counts.iter().all(|counts| counts.array.len() <= budget)
     }
 
     /// Learns `NR` and `FNR` from the blocks before, if the free stage reads them.
@@ -160,9 +186,12 @@ impl Worker {
             main.variables.globals[global] = rule.merge(main, &earlier, &own.variables.globals[global]);
             own.variables.globals[global] = rule.start(&main.variables.globals[global]);
         }
-        main.tape.play(&mut own.tape, records);
+        let ordered = section.stages.ordered.filter(|_| section.stages.key_budget.is_none());
+        if ordered.is_some() {
+            main.tape.play(&mut own.tape, records);
+        }
         let mut has_exited = false;
-        match section.stages.ordered {
+        match ordered {
             Some(ordered) if plan.walks_records => {
                 let run = |main: &mut Runtime| {
                     let ran = enter(ordered, main);

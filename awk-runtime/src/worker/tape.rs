@@ -72,6 +72,11 @@ impl Tape {
         (self.next, self.records) = (written.words.as_ptr().addr(), records);
     }
 
+    /// Readies a worker's tape to read what it wrote itself.
+    pub fn replay(&mut self, records: usize) {
+        (self.next, self.records) = (self.words.as_ptr().addr(), records);
+    }
+
     /// A copy of text that lasts until the tape is cleared.
     #[inline]
     pub fn keep(&mut self, kind: Kind, text: &[u8]) -> Value {

@@ -1,0 +1,66 @@
+//! Counts that each worker keeps for a whole section, outside its turns.
+//!
+//! When the ordered stage does nothing but count into arrays, a worker runs it on arrays of its own once its block
+//! is certain to stand. At the end the arrays are added up, taking new keys block by block in input order.
+
+use awk_runtime::merge::Rule;
+use awk_runtime::{Array, Runtime, Value};
+
+/// With this much input for each key, adding the arrays up is a few hundredths of the work.
+const BYTES_FOR_A_KEY: u64 = 4096;
+const FEW_KEYS: usize = 1024;
+
+/// The most keys that a worker's array is worth, with this much input to go.
+pub fn key_budget(bytes: u64, threads: usize) -> usize {
+    FEW_KEYS.max((bytes / BYTES_FOR_A_KEY) as usize / threads)
+}
+
+/// Whether a global is an array that workers' counts can be added to exactly, and has no more keys than this.
+pub fn can_count_apart(main: &mut Runtime, global: u32, budget: usize) -> bool {
+    let Some(array) = main.variables.globals[global as usize].as_array().cloned() else { return false };
+    array.len() <= budget
+        && array.entries_as_inserted().iter().all(|(_, count)| Rule::Add.accepts(main, count, true))
+}
+
+/// One worker's array.
+pub struct Counts {
+    pub global: usize,
+    pub array: Array,
+    /// The number of each block that brought new keys, and the number of keys after it.
+    growth: Vec<(usize, usize)>,
+}
+
+impl Counts {
+    pub fn new(global: u32) -> Self {
+        let array = Array::new();
+        array.expect_text_keys();
+        Self { global: global as usize, array, growth: Vec::new() }
+    }
+
+    pub fn note_block(&mut self, number: usize) {
+        if self.array.len() > self.growth.last().map_or(0, |&(_, keys)| keys) {
+            self.growth.push((number, self.array.len()));
+        }
+    }
+}
+
+pub fn add_up<'a>(main: &mut Runtime, all: impl Iterator<Item = &'a Counts>) {
+    let all: Vec<(&Counts, Vec<(Value, Value)>)> =
+        all.map(|counts| (counts, counts.array.entries_as_inserted())).collect();
+    let mut stretches = Vec::new();
+    for (counts, entries) in &all {
+        let starts = [0].into_iter().chain(counts.growth.iter().map(|&(_, keys)| keys));
+        let new_keys = counts
+            .growth
+            .iter()
+            .zip(starts)
+            .map(|(&(number, end), start)| (number, counts.global, &entries[start..end]));
+        stretches.extend(new_keys);
+    }
+    stretches.sort_by_key(|&(number, ..)| number);
+    for (_, global, entries) in stretches {
+        if let Some(array) = main.variables.globals[global].as_array().cloned() {
+            Rule::Add.merge_entries(main, &array, entries);
+        }
+    }
+}
