@@ -27,6 +27,8 @@ mod error;
 pub mod inspect;
 mod loan;
 mod options;
+#[doc(hidden)]
+pub mod parts;
 mod program;
 mod run;
 mod value;

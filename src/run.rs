@@ -19,8 +19,8 @@ use crate::{Diagnostic, Error, Program, Severity, Value};
 /// A run that is being prepared. Unless told otherwise, it uses the process's standard input and output.
 #[must_use = "nothing runs until `execute` is called"]
 pub struct Run<'a> {
-    program: &'a Program,
-    variables: Vec<(String, Initial)>,
+    pub(crate) program: &'a Program,
+    pub(crate) variables: Vec<(String, Initial)>,
     operands: Vec<Vec<u8>>,
     name: Vec<u8>,
     command_line: Vec<Vec<u8>>,
@@ -33,7 +33,7 @@ pub struct Run<'a> {
 }
 
 /// What a variable is given before `BEGIN`.
-enum Initial {
+pub(crate) enum Initial {
     Value(Value),
     /// In the form that `-v` takes.
     Text(Vec<u8>),

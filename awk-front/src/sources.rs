@@ -100,6 +100,11 @@ impl Sources {
         self.sources[..self.sources.partition_point(|source| source.start <= span.start)].last()
     }
 
+    /// The text of each source, those that were included too.
+    pub fn texts(&self) -> impl Iterator<Item = &[u8]> {
+        self.sources.iter().map(|source| &*source.text)
+    }
+
     pub(crate) fn as_slice(&self) -> &[Source] {
         &self.sources
     }

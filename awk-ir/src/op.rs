@@ -290,6 +290,12 @@ macro_rules! with_operations {
                 TakeOutput() -> Field [WORLD] = worker::take_output;
                 Emit(Int, Str) -> Nothing [OUTPUT, FAILS] = worker::emit;
 
+                // Only in a run on one part of the input.
+                /// Fails if this candidate leaves the part's carried variable `imm` with no one extreme.
+                Witness(Imm, Any) -> Nothing [WORLD, FAILS] = parts::witness;
+                /// Test `imm`, which starts an extreme over, made to hold also the first time in the part.
+                Restart(Imm, Bool) -> Bool [WORLD] = parts::restart;
+
                 // Ending.
                 SetExitStatus(Num) -> Nothing [WORLD] = control::set_exit_status;
                 /// Ends the run with this message, and the fix if one is given.

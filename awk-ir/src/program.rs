@@ -103,6 +103,10 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn function_named(&self, name: &str) -> Option<FunctionId> {
+        self.functions.iter().position(|function| function.name == name).map(FunctionId::new)
+    }
+
     /// The functions that only steer between the rules and the other sections: `main`, and the one that feeds
     /// `rules`. They stay in the interpreter.
     pub fn drivers(&self) -> impl Iterator<Item = FunctionId> {

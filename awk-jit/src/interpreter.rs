@@ -32,6 +32,9 @@ enum Pause {
     Return(Value),
 }
 
+/// Is asked before each call that the outermost function makes, and says whether to make it.
+pub type Admit<'a> = &'a mut dyn FnMut(FunctionId, &mut Runtime) -> Result<bool>;
+
 pub struct Interpreter<'a, 'program> {
     program: &'a Program,
     runtime: &'a mut Runtime,
@@ -49,11 +52,12 @@ impl<'a, 'program> Interpreter<'a, 'program> {
     }
 
     /// Runs a function that has no parameters. Calls nest on the heap, so their depth costs no native stack.
-    pub fn run(&mut self, function: FunctionId) -> Result<()> {
+    pub fn run(&mut self, function: FunctionId, admit: Admit) -> Result<()> {
         let mut frames: Vec<Frame> = Vec::new();
         let mut pause = Pause::Call(function, 0);
         loop {
             match pause {
+                Pause::Call(function, _) if frames.len() == 1 && !admit(function, self.runtime)? => {}
                 Pause::Call(function, base) => {
                     if let Some(result) =
                         self.tiers.enter(Entry::call(function), 1, &self.stack[base..], self.runtime)?

@@ -11,18 +11,19 @@ mod inspect;
 mod interpreter;
 mod native;
 mod parallel;
+pub mod parts;
 mod stack;
 mod tiers;
 
 use std::num::NonZeroUsize;
 
 pub use awk_ir::Note;
-use awk_ir::{Program, Purpose};
+use awk_ir::{Program, Purpose, Start};
 use awk_runtime::{Result, Runtime};
 
 pub use crate::bridge::tables;
 pub use crate::inspect::{Stage, dump, explain};
-use crate::interpreter::Interpreter;
+use crate::interpreter::{Admit, Interpreter};
 pub use crate::parallel::Timing;
 use crate::tiers::Tiers;
 
@@ -50,10 +51,20 @@ pub struct Options {
 /// Runs a program to its end, and says how its threads spent their time. The caller then calls `Runtime::finish`.
 pub fn run(program: &Program, runtime: &mut Runtime, options: &Options) -> Result<Timing> {
     let purpose = if options.keep_variables { Purpose::RunAndInspect } else { Purpose::Run };
-    let mut tiers = Tiers::new(program, bridge::start_of(program, runtime, purpose), options);
+    run_sections(program, bridge::start_of(program, runtime, purpose), runtime, options, &mut |_, _| Ok(true))
+}
+
+fn run_sections(
+    program: &Program,
+    start: Start,
+    runtime: &mut Runtime,
+    options: &Options,
+    admit: Admit,
+) -> Result<Timing> {
+    let mut tiers = Tiers::new(program, start, options);
     let mut run = |stack_limit| {
         runtime.stack_limit = stack_limit;
-        let ran = Interpreter::new(program, runtime, &mut tiers).run(program.main);
+        let ran = Interpreter::new(program, runtime, &mut tiers).run(program.main, admit);
         ran.map_err(|fatal| runtime.located(fatal))
     };
     let may_recurse = program.functions.iter().any(|function| !function.name.starts_with('%'));

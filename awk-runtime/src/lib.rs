@@ -28,6 +28,8 @@ pub mod math;
 pub mod merge;
 pub mod number;
 
+pub mod parts;
+
 pub mod printf;
 
 pub mod random;

@@ -3,6 +3,7 @@
 use crate::error::{Fatal, Report, Result, Site};
 use crate::host::{Host, Tables};
 use crate::input::{self, Input};
+use crate::parts::Watches;
 use crate::printf::Formats;
 use crate::random::Generator;
 use crate::record::Record;
@@ -34,6 +35,7 @@ pub struct Runtime {
     pub variables: Variables,
     pub streams: Streams,
     pub tape: Tape,
+    pub(crate) watches: Watches,
     pub(crate) formats: Formats,
     pub(crate) regexes: Regexes,
     pub(crate) text: Workspace,
@@ -54,6 +56,7 @@ impl Runtime {
             input: Input::new(&settings, &record, &host.arguments)?,
             record,
             tape: Tape::default(),
+            watches: Watches::default(),
             formats: Formats::default(),
             regexes: Regexes::new(&tables),
             text: Workspace::default(),

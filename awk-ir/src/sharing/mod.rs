@@ -12,6 +12,7 @@ mod control;
 mod explain;
 mod foresight;
 mod order;
+pub mod parts;
 mod reduction;
 mod rewrite;
 mod slice;

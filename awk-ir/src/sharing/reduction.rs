@@ -25,8 +25,8 @@ pub type Check = (Op, Value, Value);
 /// Who uses each value, and where each is.
 pub struct Uses {
     /// `None` stands for a terminator.
-    users: Vec<Vec<Option<Value>>>,
-    homes: Vec<Block>,
+    pub users: Vec<Vec<Option<Value>>>,
+    pub homes: Vec<Block>,
 }
 
 impl Uses {
@@ -44,7 +44,7 @@ impl Uses {
         Self { users, homes: function.homes() }
     }
 
-    fn only_user(&self, value: Value) -> Option<Value> {
+    pub fn only_user(&self, value: Value) -> Option<Value> {
         if let [user] = self.users[value.index()][..] { user } else { None }
     }
 }

@@ -167,6 +167,15 @@ impl Array {
         array
     }
 
+    /// Empties it. From now on it, and each new subarray, remembers the order in which it gained even integer keys.
+    pub fn clear_to_keep_order(&self) {
+        self.clear();
+        self.write(|table| {
+            table.hold_keys_as_text();
+            table.hands_down_order = true;
+        });
+    }
+
     /// Whether this still remembers all that `target` needs. It may not if that has had its first text key since.
     pub fn keeps_order_for(&self, target: &Self) -> bool {
         self.len() < 2 || self.read(Table::keeps_all_order) || !target.read(Table::has_text_keys)

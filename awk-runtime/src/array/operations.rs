@@ -142,9 +142,14 @@ pub fn load_subarray(runtime: &mut Runtime, array: &Array, position: i64) -> Res
 #[inline]
 pub fn load_either(_: &mut Runtime, array: &Array, position: i64) -> Value {
     array.write(|table| {
+        let hands_down_order = table.hands_down_order;
         let cell = table.cell_mut(position as usize);
         if cell.kind() == Kind::Untyped {
-            *cell = Array::with_shape(Shape::Undecided).into();
+            let subarray = Array::with_shape(Shape::Undecided);
+            if hands_down_order {
+                subarray.clear_to_keep_order();
+            }
+            *cell = subarray.into();
         }
         cell.clone()
     })

@@ -65,6 +65,8 @@ pub(super) struct Table {
     form: Form,
     /// Whether it has been of the form `Text` from the start, so that no keys were ever put in ascending order.
     began_as_text: bool,
+    /// Whether its new subarrays are to begin as text too.
+    pub hands_down_order: bool,
 }
 
 impl Table {

@@ -4,7 +4,7 @@
 //! its own unfinished record off for the next. Whatever no worker has finished goes back to the main input.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -66,6 +66,8 @@ pub struct Feed {
     supply: Supply,
     terminator: Cut,
     size: usize,
+    /// The offset in a file at which to stop.
+    end: u64,
     claimed: AtomicUsize,
     /// The start of the record that the last block left unfinished.
     carry: Relay<Vec<u8>>,
@@ -84,9 +86,9 @@ pub fn prospect(main: &Runtime) -> Option<Prospect> {
     let position = file.reader.position();
     match &file.origin {
         _ if position < file.unshared_until => None,
-        Origin::File(file, start) => {
-            Some(Prospect::Bytes(file.metadata().ok()?.len().saturating_sub(start + position)))
-        }
+        Origin::File(origin, start) => Some(Prospect::Bytes(
+            origin.metadata().ok()?.len().min(file.end).saturating_sub(start + position),
+        )),
         Origin::Stream(_) => Some(Prospect::Stream(position)),
         Origin::OnDemand => None,
     }
@@ -138,7 +140,7 @@ impl Feed {
             Origin::OnDemand => return None,
         };
         let (size, claimed) = (input.read_size, AtomicUsize::new(0));
-        Some(Self { supply, terminator, size, claimed, carry: Relay::new(carry), bytes_read })
+        Some(Self { supply, terminator, size, end: file.end, claimed, carry: Relay::new(carry), bytes_read })
     }
 
     /// Gives a worker its next block, which may be empty, and returns the block's number.
@@ -148,8 +150,10 @@ impl Feed {
         block.clear_for(self.size);
         if let Supply::File(file, start) = &self.supply {
             // An error, like the end, is left for the main input to meet.
-            let read = |room: &mut [u8]| file.read_at(room, start + (number * self.size) as u64).unwrap_or(0);
-            self.bytes_read.fetch_add(block.fill(self.size, read) as u64, Ordering::Relaxed);
+            let offset = start + (number * self.size) as u64;
+            let read = |room: &mut [u8]| file.read_at(room, offset).unwrap_or(0);
+            let size = self.end.saturating_sub(offset).min(self.size as u64) as usize;
+            self.bytes_read.fetch_add(block.fill(size, read) as u64, Ordering::Relaxed);
         }
         let mut is_dealt = false;
         self.carry.run(number, |carry| {
@@ -191,7 +195,8 @@ impl Feed {
             Supply::File(origin, start) => {
                 (&*origin).seek(SeekFrom::Start(start + finished))?;
                 self.bytes_read.fetch_sub(unfinished.len() as u64, Ordering::Relaxed);
-                *file.reader.source_mut() = Box::new(Counted(origin, self.bytes_read));
+                let rest = origin.take(self.end - (start + finished));
+                *file.reader.source_mut() = Box::new(Counted(rest, self.bytes_read));
                 file.reader.resume(finished, &[]);
             }
             Supply::Stream(_) => {

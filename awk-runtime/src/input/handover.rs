@@ -6,7 +6,9 @@ use super::block::Block;
 use super::feed::Origin;
 use super::main_input::{OpenFile, Source, replace_file};
 use super::{Reader, refill};
+use crate::record::Record;
 use crate::scan::range;
+use crate::settings::Settings;
 use crate::{Result, Runtime, record};
 
 /// Opens a file that has no bytes but those that a [`Feed`](super::Feed) deals.
@@ -45,18 +47,21 @@ pub fn count_records(worker: &mut Runtime) -> Result<i64> {
     if let Some(OpenFile { reader, .. }) = &mut input.main.file {
         reader.follow(input.terminator_version);
         while reader.find_batch(&input.terminator)? {
-            let is_blank = |&&span: &&_| record.is_blank_row(&reader.block.bytes()[range(span)]);
-            let blank = if record.skips_blank_rows(settings) {
-                reader.waiting().iter().filter(is_blank).count()
-            } else {
-                0
-            };
-            count += reader.waiting().len() - blank;
-            reader.take(reader.waiting().len());
+            count += pass_batch(reader, record, settings);
         }
     }
     rewind(worker);
     Ok(count as i64)
+}
+
+/// Takes all the waiting records, and gives the number of those that `NR` counts.
+pub(super) fn pass_batch(reader: &mut Reader<Source>, record: &Record, settings: &Settings) -> usize {
+    let is_blank = |&&span: &&_| record.is_blank_row(&reader.block.bytes()[range(span)]);
+    let waiting = reader.waiting();
+    let blank = if record.skips_blank_rows(settings) { waiting.iter().filter(is_blank).count() } else { 0 };
+    let count = waiting.len();
+    reader.take(count);
+    count - blank
 }
 
 /// Runs `batch` on each batch of a worker's block, and counts its lines from 0.

@@ -197,7 +197,8 @@ pub(super) fn read(runtime: &mut Runtime, file: &mut OpenFile) -> Result<()> {
     if let Some(warning) = file.suspicion.inspect_names(&file.reader, &cells, row.text.start) {
         runtime.report(warning);
     }
-    if runtime.settings.data.keep_header && !runtime.record.has_header() {
+    if runtime.settings.data.keep_header && !runtime.record.has_header() && super::part::keeps_header(runtime)
+    {
         let values = match runtime.settings.data.output {
             OutputFormat::Plain => vec![Value::string(&file.reader.block.bytes()[row.text.clone()])],
             OutputFormat::Csv | OutputFormat::Excel => {

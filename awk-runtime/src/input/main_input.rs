@@ -27,6 +27,8 @@ pub(super) struct OpenFile {
     /// `nextfile` has run.
     pub is_skipped: bool,
     pub origin: Origin,
+    /// The offset in a regular file at which the next part starts.
+    pub end: u64,
     /// The position before which it is not offered to threads.
     pub unshared_until: u64,
 }
@@ -36,6 +38,7 @@ impl OpenFile {
         Self {
             reader,
             origin,
+            end: u64::MAX,
             may_wait: false,
             suspicion: Suspicion::default(),
             is_skipped: false,

@@ -8,11 +8,13 @@
 //! | each record becomes a row of field bounds | `rows`, as far as `demand` says |
 //! | the program walks the rows | `cursor`, fed by `main_input` |
 //! | or threads take blocks of whole records | `feed`, `handover`, `ahead` |
+//! | a run may read only one part of the operands | `part`, `cut` |
 
 mod ahead;
 mod block;
 mod compression;
 pub mod cursor;
+mod cut;
 mod demand;
 mod encoding;
 mod feed;
@@ -20,6 +22,7 @@ mod handover;
 mod header;
 mod main_input;
 mod operands;
+pub(crate) mod part;
 mod reader;
 mod rows;
 mod suspicion;
@@ -43,6 +46,7 @@ use self::main_input::MainInput;
 pub use self::main_input::{getline, place, refill, skip_file};
 use self::operands::Operands;
 pub use self::operands::{check_operands, close_file, open_file, start_file};
+pub(crate) use self::operands::{reach_next_file, survey_operands};
 pub use self::reader::Reader;
 pub(crate) use self::terminator::Terminator;
 use crate::record::{Record, without_returns};
@@ -54,6 +58,7 @@ pub struct Input {
     pub(crate) demand: Demand,
     main: MainInput,
     operands: Operands,
+    pub(crate) portion: Option<Box<part::Portion>>,
     terminator: Terminator,
     /// Counts the changes of `terminator`.
     terminator_version: u64,
@@ -76,6 +81,7 @@ impl Input {
             demand: Demand::default(),
             main: MainInput::default(),
             operands: Operands::new(settings, arguments),
+            portion: None,
             terminator: match options.input {
                 InputFormat::Csv => Terminator::Csv(options.separator.unwrap_or(b',')),
                 _ if is_data => Terminator::Line,

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::feed::Origin;
 use super::main_input::{OpenFile, Source, forget_place, replace_file, unreadable};
 use super::suspicion::{self, Suspicion};
-use super::{Reader, compression, encoding, header, set_file_record_number};
+use super::{Reader, compression, encoding, header, part, set_file_record_number};
 use crate::array::Key;
 use crate::error::{describe, quoted};
 use crate::settings::{Dialect, Settings};
@@ -47,27 +47,54 @@ pub fn close_file(runtime: &mut Runtime) -> Result<bool> {
     runtime.input.operands.opened = None;
     runtime.input.drop_rows();
     suspicion::inspect_last_row(runtime);
+    part::leave_file(runtime);
     Ok(replace_file(runtime, None))
 }
 
 pub fn open_file(runtime: &mut Runtime) -> Result<bool> {
     close_file(runtime)?;
-    let name = match next_file_name(runtime)? {
-        Some(name) => name,
-        None if runtime.input.operands.has_named_file => return Ok(false),
-        None => Value::string(b"-"),
+    let name = loop {
+        match reach_next_file(runtime)? {
+            Some(name) if part::wants_next_file(runtime) => break name,
+            Some(_) => {}
+            None => return Ok(false),
+        }
     };
     runtime.variables.set(Special::Filename, name.clone());
     set_file_record_number(runtime, 0);
     forget_place(runtime);
-    let source = stream::open_operand(runtime, &name);
+    let place = if part::is_streamed(runtime) { Value::string(b"-") } else { name.clone() };
+    let source = stream::open_operand(runtime, &place);
     match &source {
         Ok(_) => runtime.variables.clear_errno(),
         Err(error) => runtime.variables.set_errno(error),
     }
-    let operands = &mut runtime.input.operands;
-    (operands.has_named_file, operands.opened) = (true, Some((name, source)));
+    runtime.input.operands.opened = Some((name, source));
     Ok(true)
+}
+
+/// Carries out the assignments up to the next file, and names that.
+pub(crate) fn reach_next_file(runtime: &mut Runtime) -> Result<Option<Value>> {
+    let name = next_file_name(runtime)?;
+    let is_first = !std::mem::replace(&mut runtime.input.operands.has_named_file, true);
+    Ok(name.or_else(|| is_first.then(|| Value::string(b"-"))))
+}
+
+/// The files that the operands name as they now stand, and the variables that they assign.
+pub(crate) fn survey_operands(runtime: &mut Runtime) -> (Vec<Vec<u8>>, Vec<String>) {
+    let count = runtime.variables.get(Special::Argc).clone();
+    let (mut files, mut assigned) = (Vec::new(), Vec::new());
+    for index in 1..convert::to_number(runtime, &count) as i64 {
+        let element = runtime.variables.argv.get(Key::Integer(index));
+        let Some(scalar) = element.as_ref().and_then(shape::scalar_of) else { continue };
+        let operand = convert::to_text(runtime, &scalar);
+        match assignment(runtime, operand.bytes()) {
+            Some((name, _)) => assigned.push(name.to_owned()),
+            None if operand.bytes().is_empty() => {}
+            None => files.push(operand.bytes().to_vec()),
+        }
+    }
+    (if files.is_empty() { vec![b"-".into()] } else { files }, assigned)
 }
 
 /// `ARGC` and `ARGV` are read afresh at each step, since the program and its operands may change them.
@@ -153,6 +180,7 @@ pub fn start_file(runtime: &mut Runtime, is_skipped: bool) -> Result<()> {
     if runtime.settings.data.header && !is_skipped {
         header::read(runtime, &mut file)?;
     }
+    part::narrow(runtime, &mut file)?;
     replace_file(runtime, Some(file));
     Ok(())
 }

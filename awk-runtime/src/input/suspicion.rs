@@ -46,6 +46,11 @@ impl Suspicion {
         }
     }
 
+    /// Drops the doubts that only the start of a file can raise.
+    pub fn pass_opening(&mut self) {
+        (self.utf16, self.other_separator) = (false, false);
+    }
+
     /// Looks at a batch that the reader has just found.
     pub fn inspect(&mut self, reader: &Reader<Source>) -> Option<Report> {
         let (&[start, _], &[_, end]) = (reader.waiting().first()?, reader.waiting().last()?);
@@ -141,7 +146,11 @@ impl Suspicion {
 /// Warns if the file that is being closed ended on a row of totals, which doubles every sum.
 pub(super) fn inspect_last_row(runtime: &mut Runtime) {
     let Runtime { input, record, .. } = &mut *runtime;
-    let file = input.main.file.as_ref().filter(|file| file.suspicion.totals && !file.is_skipped);
+    let file = input
+        .main
+        .file
+        .as_ref()
+        .filter(|file| file.suspicion.totals && !file.is_skipped && file.end == u64::MAX);
     if file.is_none() || input.main.line == 0 {
         return;
     }

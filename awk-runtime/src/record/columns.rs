@@ -82,6 +82,10 @@ pub(crate) fn set_header(runtime: &mut Runtime, names: Vec<Vec<u8>>, place: Stri
     columns.header = Some(Header { names, place, found: HashMap::default(), warned: Vec::new() });
 }
 
+pub(crate) fn header_names(runtime: &Runtime) -> Option<Vec<Vec<u8>>> {
+    runtime.record.columns.header.as_ref().map(|header| header.names.clone())
+}
+
 pub(crate) fn follow_empty_file(runtime: &mut Runtime) {
     runtime.record.columns.met_empty_file = true;
 }

@@ -9,13 +9,14 @@ mod join;
 pub(crate) mod json;
 mod patterns;
 mod separators;
+mod snapshot;
 mod split;
 mod splitter;
 mod widths;
 
 use self::columns::Columns;
 pub use self::columns::{column, column_named, warn_not_a_number};
-pub(crate) use self::columns::{count_held, follow_empty_file, set_header};
+pub(crate) use self::columns::{count_held, follow_empty_file, header_names, set_header};
 use self::current::Current;
 pub use self::join::CsvStyle;
 use self::join::Joiner;
@@ -26,6 +27,7 @@ pub(crate) use self::separators::set_csv_separator;
 pub use self::separators::{
     follow_ignore_case, set_field_pattern, set_field_separator, set_field_widths, set_record_separator,
 };
+pub(crate) use self::snapshot::Snapshot;
 pub use self::split::{patsplit, split};
 pub(crate) use self::splitter::Splitter;
 use crate::host::Tables;
@@ -298,18 +300,5 @@ pub(crate) fn copy_settings(worker: &mut Runtime, main: &Runtime) -> Result<()> 
 
 /// Gives the main runtime the record that a worker ended on, with whatever was assigned to it.
 pub fn copy_record(main: &mut Runtime, worker: &mut Runtime) -> Result<()> {
-    worker.record.current.adopt(&mut worker.input.cursor);
-    if !worker.record.current.is_joined() {
-        set_field(main, 0, &field(worker, 0)?)?;
-        return reach_field(main, worker.record.current.reached() as i64);
-    }
-    set_field(main, 0, &Value::EMPTY)?;
-    let count = field_count(worker)?;
-    for index in 1..=count as usize {
-        if let Some(value) = existing_field(worker, index) {
-            set_field(main, index as i64, &value)?;
-        }
-    }
-    editable(main, count as usize)?.resize(count as usize);
-    Ok(())
+    Snapshot::take(worker)?.restore(main)
 }

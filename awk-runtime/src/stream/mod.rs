@@ -34,6 +34,7 @@ use self::output::Outputs;
 pub use self::print::{csv_cell, print, print_joined};
 use self::redirection::Redirections;
 pub use self::rescue::{rescue_output, with_rescue, without_rescue};
+use self::sink::Sink;
 pub use self::standard_input::{StandIn, StandardInput};
 pub use self::write::{before_waiting, write_block, written};
 use crate::settings::{OutputFormat, Settings};
@@ -50,6 +51,13 @@ pub struct Streams {
     edit: Option<inplace::Edit>,
     /// Where [`csv_cell`] works.
     cell: Vec<u8>,
+}
+
+/// Where standard output and standard error went before [`Streams::mute`].
+pub struct Muted([Sink; 2]);
+
+impl Muted {
+    const STREAMS: [usize; 2] = [output::STANDARD, output::ERROR];
 }
 
 impl Streams {
@@ -84,6 +92,26 @@ impl Streams {
         if let Some(tell_host) = self.before_standard_error.take() {
             tell_host();
         }
+    }
+
+    /// Drops all that is printed to standard output and standard error, and the byte-order mark of the first.
+    pub fn mute(&mut self) -> Muted {
+        self.outputs[output::STANDARD].owes_mark = false;
+        Muted(Muted::STREAMS.map(|number| std::mem::replace(&mut self.outputs[number].sink, Sink::Nowhere)))
+    }
+
+    pub fn unmute(&mut self, Muted(sinks): Muted) {
+        for (number, sink) in Muted::STREAMS.into_iter().zip(sinks) {
+            self.outputs[number].buffer.clear();
+            self.outputs[number].sink = sink;
+        }
+    }
+
+    /// Writes the byte-order mark now, if one is owed, since another run may print the first text.
+    pub fn write_mark(&mut self) -> crate::Result<()> {
+        self.outputs.send(output::STANDARD, &mut &[][..]).map_err(|error| {
+            crate::Fatal::new(format!("cannot write to standard output: {}", crate::error::describe(&error)))
+        })
     }
 
     /// Lets what was printed so far appear ahead of a diagnostic. What cannot be written stays in the buffer,

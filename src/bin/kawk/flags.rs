@@ -16,6 +16,7 @@ pub static SECTIONS: &[Section] = &[
     Section { title: "Data files", flags: DATA },
     Section { title: "Language", flags: LANGUAGE },
     Section { title: "Compiler", flags: COMPILER },
+    Section { title: "Parts", flags: PARTS },
     Section { title: "Information", flags: INFORMATION },
     Section { title: "Refused", flags: REFUSED },
 ];
@@ -161,6 +162,29 @@ const COMPILER: &[Flag] = &[
     Flag::kawk("switch-after", "Compile after this many calls and loop turns, to test the switch")
         .counts(|typed, steps| typed.options.engine = Engine::SwitchAfter(steps))
         .hidden(),
+];
+
+const PARTS: &[Flag] = &[
+    Flag::kawk("part", "Read only the I-th of N parts of the input")
+        .details("The files are cut by size, between records. Only part 1 prints what BEGIN does. A program whose state cannot be merged is refused.")
+        .takes(Text("I/N"), |typed, text| typed.parts.part = Some(text.into())),
+    Flag::kawk("save-state", "Write the rules' variables to a file, in place of running END")
+        .takes(File, |typed, path| typed.parts.state = Some(path.into())),
+    Flag::kawk("merge", "Take state files as the operands, combine them, and run END")
+        .details("Give the same program and options as to the parts, and the state of each part once, in any order.")
+        .sets(|typed| typed.parts.merges = true),
+    Flag::kawk("check-split", "Say whether the program can be split, and run nothing")
+        .details("If it can, this prints whether its rules need counts of the earlier records: none, bounded or exact.")
+        .sets(|typed| typed.parts.checks = true),
+    Flag::kawk("count-records", "Count the records of a part, in place of running the rules")
+        .details("This prints R,F,L: the records, the number of the last file reached, and the records in that file.")
+        .sets(|typed| typed.parts.counts = true),
+    Flag::kawk("records-before", "Give the counts of all the earlier parts together")
+        .details("A part whose rules need NR or FNR then does not count for itself.")
+        .takes(Text("R,F,L"), |typed, text| typed.parts.records_before = Some(text.into())),
+    Flag::kawk("streamed", "Take part I to be the I-th file, arriving on standard input")
+        .details("No file is opened, so rules that need NR also need --records-before.")
+        .sets(|typed| typed.parts.is_streamed = true),
 ];
 
 const INFORMATION: &[Flag] = &[

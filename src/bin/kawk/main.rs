@@ -9,6 +9,7 @@ mod help;
 mod locale;
 mod manual;
 mod parse;
+mod parts;
 mod process;
 mod progress;
 mod report;
@@ -53,11 +54,15 @@ fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
         Program::compile(job.sources, job.options).map_err(|error| Failure::from(error).advised(advise))?;
     program.warnings().iter().for_each(report);
 
-    let mut run = program.run().command_line(words).operands(&job.operands).discard_variables();
+    let mut run = program.run().command_line(words).discard_variables();
     run = run.on_warning(|warning| report(&warning));
     for (name, value) in job.assignments {
         run = run.assign(name, value);
     }
+    if let Some(task) = job.task.filter(|_| job.view.is_none()) {
+        return task.perform(run, &job.operands);
+    }
+    run = run.operands(&job.operands);
     match job.view {
         Some(View::Stage(stage)) => print(&inspect::stage(run, stage)?),
         Some(_) => print(&inspect::explanation(run)?),

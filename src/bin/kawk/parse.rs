@@ -23,6 +23,7 @@ pub struct Typed {
     pub traditional: bool,
     pub posix: bool,
     pub view: Option<View>,
+    pub parts: crate::parts::Typed,
     pub reports_share: bool,
     /// `--progress` or `--no-progress`.
     pub progress: Option<bool>,

@@ -7,6 +7,7 @@ use kawk::{Diagnostic, Dialect, InputFormat, Lint, Options, Source};
 
 use crate::locale;
 use crate::parse::{Assignment, Typed, View, split_at_equals};
+use crate::parts::Task;
 use crate::report::Failure;
 
 /// What the environment adds to the command line.
@@ -35,6 +36,7 @@ pub struct Job {
     pub assignments: Vec<(String, Vec<u8>)>,
     pub operands: Vec<OsString>,
     pub view: Option<View>,
+    pub task: Option<Task>,
     pub reports_share: bool,
     pub progress: Option<bool>,
     pub warnings: Vec<Diagnostic>,
@@ -48,6 +50,8 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
     typed.options.owns_signals = true;
     let assignments = assignments(&typed.assignments, &mut typed.options)?;
 
+    let task = std::mem::take(&mut typed.parts).resolve()?;
+
     let mut bare_program = None;
     if !typed.has_program() {
         if typed.operands.is_empty() {
@@ -59,8 +63,21 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
     }
     let operands = typed.operands.iter().filter_map(|operand| variable(operand.as_encoded_bytes()).ok());
     typed.options.assigned = Some(operands.chain(assignments.clone()).map(|(name, _)| name).collect());
+    // The operands that a merge will carry out are still in its state files.
+    typed.options.assigned.take_if(|_| matches!(task, Some(Task::Merge)));
     let Typed { sources, options, operands, view, reports_share, progress, warnings, .. } = typed;
-    Ok(Job { sources, bare_program, options, assignments, operands, view, reports_share, progress, warnings })
+    Ok(Job {
+        sources,
+        bare_program,
+        options,
+        assignments,
+        operands,
+        view,
+        task,
+        reports_share,
+        progress,
+        warnings,
+    })
 }
 
 fn settle_dialect(typed: &mut Typed, posixly_correct: bool) {
