@@ -40,7 +40,7 @@ impl<'a> Parser<'a, '_> {
             Kind::SLASH | Kind::SLASH_EQUALS => ExprKind::Regex(self.regex()?),
             Kind::Not => ExprKind::Not(self.prefixed()?),
             Kind::Arithmetic(Arithmetic::Subtract) => match self.prefixed()? {
-                Expr { kind: ExprKind::Number(number), .. } => ExprKind::Number(0.0 - number),
+                Expr { kind: ExprKind::Number(number), .. } => ExprKind::Number(-number),
                 operand => ExprKind::Negate(operand),
             },
             Kind::Arithmetic(Arithmetic::Add) => ExprKind::Plus(self.prefixed()?),
