@@ -19,6 +19,9 @@ const STARTING: usize = 50_000;
 const INFERRING: usize = 40;
 const COMPILING: usize = 400;
 
+/// A function of more instructions stays interpreted, since compiling it would take gigabytes.
+const LARGEST_COMPILED: usize = 100_000;
+
 #[derive(Clone, Copy)]
 struct Heat {
     work: usize,
@@ -44,6 +47,7 @@ impl<'a> Tiers<'a> {
     pub fn new(program: &'a Program, start: Start, &Options { engine, jobs, .. }: &Options) -> Self {
         let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
         let threshold = |function: &Function| match engine {
+            Engine::Auto if function.instructions.len() > LARGEST_COMPILED => usize::MAX,
             Engine::Auto => (STARTING + INFERRING * size).max(COMPILING * function.instructions.len()),
             Engine::Jit | Engine::SwitchAfter(_) => 0,
             Engine::Interp => usize::MAX,

@@ -11,6 +11,9 @@ use crate::program::Span;
 /// More would not fit in registers anyway, and each can add two instructions to every call.
 const MOST_LOCALIZED: usize = 96;
 
+/// Each may need a parameter in every block, so a large function holds fewer: this many over its blocks.
+const PARAMETER_BUDGET: usize = 50_000;
+
 struct Localized {
     global: u32,
     local: u32,
@@ -90,7 +93,7 @@ fn choose(function: &Function, flow: &Flow, summaries: &Summaries) -> Vec<Locali
     }
     let mut busiest: Vec<_> = accesses.into_iter().collect();
     busiest.sort_unstable_by_key(|&(global, (gain, _))| (-gain, global));
-    busiest.truncate(MOST_LOCALIZED);
+    busiest.truncate(MOST_LOCALIZED.min(PARAMETER_BUDGET / flow.order.len()));
     busiest.retain(|&(global, (gain, written))| {
         let costs = transfers.iter().map(|(hidden, weight)| {
             let (reads, writes) = (hidden.reads[global as usize], hidden.writes[global as usize]);
