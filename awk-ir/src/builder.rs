@@ -133,6 +133,13 @@ impl<'a> Builder<'a> {
             (Operand::Bool, _) => Op::Truth,
             _ => return value,
         };
-        self.function.append(self.block, conversion, 0, &[value], self.span)
+        if conversion != Op::ToNumChecked {
+            return self.function.append(self.block, conversion, 0, &[value], self.span);
+        }
+        let field = match source.op {
+            Op::Field => source.arguments[0],
+            _ => self.number(0.0),
+        };
+        self.function.append(self.block, conversion, 0, &[value, field], self.span)
     }
 }

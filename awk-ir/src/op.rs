@@ -46,7 +46,8 @@ macro_rules! with_operations {
                 ToStr(Any) -> Text [READS_SETTINGS] = convert::to_text;
                 Truth(Any) -> Bool [] = convert::truth;
                 /// `ToNum` under `-H`, where a field that is not wholly a number draws a warning.
-                ToNumChecked(Any) -> Num [READS_RECORD, WARNS] = convert::to_number_checked;
+                /// The second operand is the number of the field that the first was read from, or else 0.
+                ToNumChecked(Any, Int) -> Num [READS_RECORD, WARNS] = convert::to_number_checked;
                 /// The number that a value compares as, or NaN when it compares as text.
                 Comparand(Any) -> Num [] = convert::comparand;
                 /// Reads what may be an array, such as variable `imm`, as a scalar. `imm` indexes the names.

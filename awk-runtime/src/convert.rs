@@ -17,16 +17,16 @@ pub fn number_of(value: &Value, settings: &Settings) -> f64 {
 }
 
 #[inline]
-pub fn to_number_checked(runtime: &mut Runtime, value: &Value) -> f64 {
+pub fn to_number_checked(runtime: &mut Runtime, value: &Value, field: i64) -> f64 {
     let quick = value.as_number().or_else(|| short_number(value, &runtime.settings));
-    quick.unwrap_or_else(|| read_checked(runtime, value))
+    quick.unwrap_or_else(|| read_checked(runtime, value, field as usize))
 }
 
 #[inline(never)]
-fn read_checked(runtime: &mut Runtime, value: &Value) -> f64 {
+fn read_checked(runtime: &mut Runtime, value: &Value, field: usize) -> f64 {
     let reading = read(value, &runtime.settings);
     if !reading.is_whole && value.kind() == Kind::Input && !value.bytes().is_empty() {
-        crate::record::warn_not_a_number(runtime, value.bytes());
+        crate::record::warn_not_a_number(runtime, value.bytes(), field);
     }
     reading.value
 }

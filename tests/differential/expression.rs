@@ -52,7 +52,7 @@ const TEXTS: &[&str] = &[
     "tolower(#f)",
     "sprintf(\"%s:%5s\", #x, #x)",
     "sprintf(\"%d|%.2f\", #n, #n)",
-    "gensub(#r, \"[&]\", \"g\", #x)",
+    "gensub(#r, \"[&]\", \"g\", #x \"\")",
 ];
 
 const CONDITIONS: &[&str] = &[

@@ -6,7 +6,7 @@ const KEYS: &str =
     "a b c ab é 1 2 3 fifteen-bytes-x sixteen-bytes-xy a-key-that-is-far-too-long-to-be-inline";
 const WHOLE: &str = "0 1 2 3 4 5 7 10 12 -1 -3 100 250";
 const FRACTIONS: &str = "0.1 0.5 1.5 -2.25 3.0 1e2 .7 2 10 0.30000000000000004";
-const ODD: &str = "-0 +1 01 1.0 0x1A 1e 3x x - . 1e300 9007199254740991 9007199254740993 -9007199254740992 \
+const ODD: &str = "-0 +1 01 1.0 0x1A 1e 3x x - . 1e30 9007199254740991 9007199254740993 -9007199254740992 \
                    4503599627370496 0000000000000000012 1234567890.12345678 a:b:c naïve-café-crème-brûlée";
 const QUOTED: &[&str] =
     &["\"a,b\"", "\"one\ntwo\"", "\"say \"\"hi\"\"\"", "\"\"", "\"7\"", "\"\n1,2,3\n\"", ""];

@@ -25,7 +25,10 @@ pub fn simplify(function: &mut Function, types: &mut Vec<Type>, facts: &Facts) {
             match op {
                 Op::Assigned => continue,
                 Op::AsArray if operand == Type::ARRAY => replacement[value.index()] = same,
-                Op::ToNumChecked if !operand.may_be(Kinds::INPUT) => function[value].op = Op::ToNum,
+                Op::ToNumChecked if !operand.may_be(Kinds::INPUT) => {
+                    function[value].op = Op::ToNum;
+                    function[value].arguments.truncate(1);
+                }
                 Op::Size if operand.is(Kinds::TEXTUAL) => function[value].op = Op::Length,
                 Op::LoadScalar if !facts.classes[imm as usize].may_be(NOT_SCALAR) => {
                     function[value].op = Op::LoadElement

@@ -166,11 +166,11 @@ impl Header {
 }
 
 /// Under `-H`, warns once for the column that holds this text, which is not wholly a number.
-pub fn warn_not_a_number(runtime: &mut Runtime, text: &[u8]) {
+pub fn warn_not_a_number(runtime: &mut Runtime, text: &[u8], likely: usize) {
     if runtime.settings.data.no_warnings || runtime.record.columns.header.is_none() {
         return;
     }
-    let Some(number) = field_holding(runtime, text) else { return };
+    let Some(number) = field_holding(runtime, text, likely) else { return };
     let Columns { header: Some(header), warned, .. } = &mut runtime.record.columns else { return };
     if header.warned.len() <= number {
         header.warned.resize(number + 1, false);
@@ -190,19 +190,16 @@ pub fn warn_not_a_number(runtime: &mut Runtime, text: &[u8]) {
     }
 }
 
-/// The field whose own bytes these are or, if they are a copy, the first that is equal to them.
-fn field_holding(runtime: &mut Runtime, text: &[u8]) -> Option<usize> {
+/// The `likely` field if it has this text, or else the first that has.
+fn field_holding(runtime: &mut Runtime, text: &[u8], likely: usize) -> Option<usize> {
     let Runtime { record, input, .. } = runtime;
-    let is_it = |field: &Value| std::ptr::eq(field.bytes(), text);
-    if let Some(index) = (1..).map_while(|index| input.cursor.field(index)).position(|field| is_it(&field)) {
-        return Some(index + 1);
+    let is_it = |field: Value| !field.is_number() && field.bytes() == text;
+    if likely > 0 && input.cursor.field(likely).is_some_and(is_it) {
+        return Some(likely);
     }
     record.current.split(&mut input.cursor, &record.separators.for_records);
-    let first_where = |test: &dyn Fn(&Value) -> bool| {
-        (1..=record.current.count())
-            .find(|&index| record.current.field(index).is_some_and(|field| test(&field)))
-    };
-    first_where(&is_it).or_else(|| first_where(&|field| field.bytes() == text))
+    let mut candidates = [likely].into_iter().chain(1..=record.current.count());
+    candidates.find(|&index| index > 0 && record.current.field(index).is_some_and(is_it))
 }
 
 /// Whether the text is a number such as `1,5` or `-1.200,25`.
