@@ -78,10 +78,9 @@ impl Prover<'_> {
         let is_loaded = |member: &u32| self.ledger.entries[member].among(turn, LOADS).next().is_some();
         let loaded: Vec<u32> = group.members.iter().copied().filter(is_loaded).collect();
         let head = group.head(turn);
-        let arrays =
-            group.members.iter().chain(&group.siblings).filter(|&&global| self.is_array(global)).count();
+        let arrays = group.globals().filter(|&global| self.is_array(global)).count();
         let is_simple = loaded.len() <= MOST_LOADED
-            && [0, group.members.len() + group.siblings.len()].contains(&arrays)
+            && [0, group.globals().count()].contains(&arrays)
             && head != turn.control.head
             && group.blocks.iter().all(|&block| turn.are_in_one_loop(head, block))
             && group.restart.is_none_or(|block| arrays == 0 && self.is_in_plain_rules(block));
@@ -117,7 +116,7 @@ impl Prover<'_> {
             independent.or_else(|| Some((self.chained(&later, &loaded, guard, asked)?, true)))?;
         let judges = merges.iter().filter(|&(&global, &(judge, _))| global == judge).count();
         let is_tied = is_chained
-            || guard == Guard::Absent && group.members.len() + group.siblings.len() > 1
+            || guard == Guard::Absent && group.globals().count() > 1
             || guard == Guard::Empty && judges.max(arrays) > 1;
 
         let members = merges.into_iter().map(|(global, (judge, relation))| {
@@ -228,7 +227,8 @@ impl Prover<'_> {
     fn walk(&mut self, head: Block, mut case: Case) -> Option<Case> {
         let (group, turn) = (self.group, self.turn);
         let (mut known, mut held) = (HashMap::<Value, Symbol>::default(), BTreeMap::new());
-        let mut block = head;
+        // A part learns of a restart only by testing for it, so no comparison may cut that test short.
+        let (mut block, mut untested) = (head, group.restart);
         loop {
             for &value in &turn.function[block].body {
                 let symbol = self.step(value, &mut case, &known, &mut held)?;
@@ -236,7 +236,8 @@ impl Prover<'_> {
             }
             let next = match &turn.function[block].terminator {
                 Terminator::Jump(edge) => Some(edge),
-                Terminator::Branch(_, edges) if group.restart == Some(block) => {
+                Terminator::Branch(_, edges) if untested == Some(block) => {
+                    untested = None;
                     Some(&edges[usize::from(case.is_fresh != self.restarts_if)])
                 }
                 Terminator::Branch(condition, edges) if group.branches.contains(&block) => {
@@ -269,7 +270,7 @@ impl Prover<'_> {
                 _ => return None,
             }
         }
-        Some(case)
+        untested.is_none().then_some(case)
     }
 
     /// Whether going straight from a branch to where its ways meet again would miss a block of the group.
@@ -307,9 +308,7 @@ impl Prover<'_> {
         let operands: Vec<Symbol> =
             found.arguments.iter().map(|&operand| self.symbol(operand, known)).collect();
         let owner = self.ledger.owners.get(&value).copied();
-        let Some(global) =
-            owner.filter(|owner| group.members.contains(owner) || group.siblings.contains(owner))
-        else {
+        let Some(global) = owner.filter(|&owner| group.holds(owner)) else {
             return Some(Some(match (found.op, &operands[..]) {
                 _ if !group.values.contains(&value) => return Some(None),
                 (Op::Compare | Op::CompareParsed, &[left, right, ..]) => {

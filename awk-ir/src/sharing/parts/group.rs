@@ -30,7 +30,32 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn around(global: u32, turn: &Turn, ledger: &Ledger) -> Result<Self, Refusal> {
+    /// Each variable is in at most one. A group that steers another takes that one in.
+    pub fn all(turn: &Turn, ledger: &Ledger) -> Result<Vec<Self>, Refusal> {
+        let mut groups: Vec<Self> = Vec::new();
+        for (&global, entry) in &ledger.entries {
+            if !entry.steers(turn) || groups.iter().any(|group| group.holds(global)) {
+                continue;
+            }
+            let group = Self::around(global, turn, ledger)?;
+            groups.retain(|earlier| !earlier.globals().all(|global| group.holds(global)));
+            if groups.iter().flat_map(Self::globals).any(|global| group.holds(global)) {
+                return Err(group.refusal);
+            }
+            groups.push(group);
+        }
+        Ok(groups)
+    }
+
+    pub fn globals(&self) -> impl Iterator<Item = u32> {
+        self.members.iter().chain(&self.siblings).copied()
+    }
+
+    pub fn holds(&self, global: u32) -> bool {
+        self.members.contains(&global) || self.siblings.contains(&global)
+    }
+
+    fn around(global: u32, turn: &Turn, ledger: &Ledger) -> Result<Self, Refusal> {
         let entry = &ledger.entries[&global];
         let revealing = entry.accesses.iter().filter(|&&access| entry.reveals(turn, access));
         let near = revealing.chain(&entry.accesses).map(|&access| turn.function[access].span);
@@ -106,6 +131,7 @@ impl Group {
             self.blocks.insert(block);
         }
         if data.terminator.operand().is_some_and(|condition| self.values.contains(&condition)) {
+            self.restart.take_if(|restart| *restart == block);
             self.branches.insert(block);
             self.blocks.insert(block);
             // A way out of the loop is no choice between blocks, so it is not among the deciders.

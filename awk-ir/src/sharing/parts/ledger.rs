@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use foldhash::HashMap;
 
 use super::Refusal;
-use super::turn::Turn;
+use super::turn::{Turn, UNWINDS};
 use crate::effects::Effects;
 use crate::function::{Function, Instruction, Terminator, Value};
 use crate::op::{Op, Operand};
@@ -150,7 +150,7 @@ fn check_arrays(turn: &Turn, value: Value, found: &Instruction) -> Result<(), Re
 pub fn unmergeable(turn: &Turn, global: u32) -> String {
     match turn.name(global) {
         name if name.starts_with("%range") => "a range pattern depends on the records before".into(),
-        name if name.starts_with('%') => "`next` or `exit` in a function cannot be followed".into(),
+        name if name.starts_with('%') => UNWINDS.into(),
         name => format!("`{name}` carries state from one record to the next, in a way that cannot be merged"),
     }
 }

@@ -97,13 +97,8 @@ impl Plan {
         plan.counts = turn.counts();
 
         let ledger = Ledger::of(&turn)?;
-        let mut grouped = Vec::new();
-        for (&global, entry) in &ledger.entries {
-            if entry.steers(&turn) && !grouped.contains(&global) {
-                let group = Group::around(global, &turn, &ledger)?;
-                choice::prove(&group, &turn, &ledger, &mut plan)?;
-                grouped.extend(group.members.iter().chain(&group.siblings));
-            }
+        for group in Group::all(&turn, &ledger)? {
+            choice::prove(&group, &turn, &ledger, &mut plan)?;
         }
         let afterwards = inference.preparer.visible_after_rules();
         for (&global, entry) in &ledger.entries {

@@ -12,6 +12,7 @@ use crate::sharing::order::effects_of;
 use crate::sharing::reduction::Uses;
 
 pub const EXITS: &str = "`exit` cannot stop the parts that come after it";
+pub const UNWINDS: &str = "`next` or `exit` in a function cannot be followed";
 
 /// How deep two expressions are compared.
 const DEEPEST: u32 = 12;
@@ -113,7 +114,9 @@ impl<'a> Turn<'a> {
         });
         let mut spans =
             leading.flat_map(|block| function[block].body.iter().rev()).map(|&at| function[at].span);
-        Err(Refusal::new(EXITS, spans.find(|&span| span != Span::default()).unwrap_or_default()))
+        let unwinds = self.program.globals.iter().any(|global| global.name == "%unwind");
+        let reason = if unwinds { UNWINDS } else { EXITS };
+        Err(Refusal::new(reason, spans.find(|&span| span != Span::default()).unwrap_or_default()))
     }
 
     /// See [`Plan::counts`](super::Plan::counts).
