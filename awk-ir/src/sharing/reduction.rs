@@ -157,10 +157,6 @@ impl Accesses<'_> {
         let feeds_compare = |user: &Option<Value>| {
             user.is_some_and(|user| user == *compare || sides.contains(&user) && only_compared(user))
         };
-        let only_stores = function[storing]
-            .body
-            .iter()
-            .all(|&value| self.all.contains(&value) || self.op(value).effects().only_reads());
         let Terminator::Jump(after) = &function[storing].terminator else { return None };
         let is_plain = matches!(self.op(*compare), Op::Compare | Op::CompareParsed)
             && matches!(relation, Relation::Less | Relation::Greater)
@@ -169,7 +165,7 @@ impl Accesses<'_> {
             && self.uses.users[load.index()].iter().all(feeds_compare)
             && self.uses.users[compare.index()].len() == 1
             && (then.target, otherwise.target) == (storing, after.target)
-            && only_stores
+            && self.does_nothing_else(storing)
             && after.arguments == otherwise.arguments
             && self.key(load) == self.key(store)
             && flow.predecessors(storing).len() == 1 + usize::from(test.is_some())
@@ -192,15 +188,20 @@ impl Accesses<'_> {
 
     /// Whether a test of presence leads to the comparison if it holds and straight to the store if not.
     fn guards(&self, test: Value, comparing: Block, storing: Block) -> bool {
-        let only_compares = self.rules.function[comparing]
-            .body
-            .iter()
-            .all(|&value| self.all.contains(&value) || self.rules.function[value].op.effects().only_reads());
         matches!(&self.rules.function[self.home(test)].terminator,
             Terminator::Branch(condition, [present, absent])
                 if *condition == test && (present.target, absent.target) == (comparing, storing))
             && self.uses.users[test.index()].len() == 1
             && self.rules.flow.predecessors(comparing).len() == 1
-            && only_compares
+            && self.does_nothing_else(comparing)
+    }
+
+    /// Whether a block has only accesses and what they need. A worker goes through it for other records than one
+    /// thread would, so it must have nothing that is there only for its warning or error.
+    fn does_nothing_else(&self, block: Block) -> bool {
+        self.rules.function[block].body.iter().all(|&value| {
+            self.all.contains(&value)
+                || self.op(value).effects().only_reads() && !self.uses.users[value.index()].is_empty()
+        })
     }
 }
