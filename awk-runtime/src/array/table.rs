@@ -185,7 +185,7 @@ impl Table {
             (Form::Dense, Key::Integer(integer)) => {
                 let position = integer as usize;
                 if position >= self.cells.len() {
-                    self.cells.resize_with(position + 1 + position.min(DENSE_LEAD), || Value::VACANT);
+                    self.cells.resize_with(position + 1 + position.clamp(2, DENSE_LEAD), || Value::VACANT);
                 }
                 self.cells[position] = value;
                 return position;
@@ -252,7 +252,10 @@ impl Table {
         }
         let old = std::mem::take(self);
         (self.form, self.outline.length) = (form, old.len());
-        for position in old.walk() {
+        // Only text keys are walked in the order in which they are placed.
+        let positions =
+            if form == Form::Text { old.walk() } else { old.entries().map(|(_, at)| at).collect() };
+        for position in positions {
             self.place(old.key_at(position), old.cells[position].clone());
         }
     }
@@ -329,6 +332,7 @@ impl Table {
         (self.outline.slots, self.outline.mask) = (self.index.address(), self.index.mask() as usize);
     }
 
+    #[inline]
     pub fn key_at(&self, position: usize) -> Key<'_> {
         if self.form == Form::Dense {
             return Key::Integer(position as i64);
@@ -347,9 +351,14 @@ impl Table {
     /// The positions in the order of `for (k in a)`: ascending if every key is an integer, else as inserted.
     pub fn walk(&self) -> Vec<usize> {
         let mut positions = Vec::with_capacity(self.len());
-        positions.extend(self.entries().map(|(_, position)| position));
-        if self.form != Form::Dense && self.entries().all(|(key, _)| key.integer().is_some()) {
-            positions.sort_by_cached_key(|&position| self.key_at(position).integer());
+        if self.form != Form::Dense
+            && let Some(mut numbered) =
+                self.entries().map(|(key, at)| Some((key.integer()?, at))).collect::<Option<Vec<_>>>()
+        {
+            numbered.sort_unstable_by_key(|&(integer, _)| integer);
+            positions.extend(numbered.into_iter().map(|(_, position)| position));
+        } else {
+            self.entries().for_each(|(_, position)| positions.push(position));
         }
         positions
     }

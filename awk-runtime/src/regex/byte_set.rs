@@ -102,6 +102,31 @@ impl ByteSet {
         self.seek(false, haystack, at).unwrap_or(haystack.len())
     }
 
+    /// Turns each member in `text` into `replacement`, or removes it if there is none. Gives how many there were.
+    pub fn replace_each(&self, text: &mut Vec<u8>, replacement: Option<u8>) -> usize {
+        const SPAN: usize = 4 * LANES;
+        let (length, mut count, mut moved) = (text.len(), 0, 0);
+        text.extend_from_slice(&[0; SPAN]);
+        for start in (0..length).step_by(SPAN) {
+            let members =
+                |at| u64::from(lanes::outside(lanes::load(text, start + at), &self.ranges) ^ self.flip) << at;
+            let mut found = (0..SPAN).step_by(LANES).map(members).fold(0, |all, some| all | some);
+            found &= u64::MAX >> (SPAN - SPAN.min(length - start));
+            while found != 0 {
+                let at = start + found.trailing_zeros() as usize;
+                match replacement {
+                    Some(byte) => text[at] = byte,
+                    None => text.copy_within(moved..at, moved - count),
+                }
+                (found, count, moved) = (found & (found - 1), count + 1, at + 1);
+            }
+        }
+        let removed = if replacement.is_none() { count } else { 0 };
+        text.copy_within(moved..length, moved - removed);
+        text.truncate(length - removed);
+        count
+    }
+
     #[inline(always)]
     fn seek(&self, member: bool, haystack: &[u8], at: usize) -> Option<usize> {
         if haystack.len() < LANES {

@@ -138,6 +138,14 @@ impl Regex {
         search.find_at(0).is_some()
     }
 
+    /// Replaces every match by at most one byte, and gives their number. It declines unless each match is one byte.
+    #[inline]
+    pub fn replace_bytes(&self, text: &[u8], replacement: Option<u8>, out: &mut Vec<u8>) -> Option<usize> {
+        let (Starts::AtByte(bytes), Extent::Fixed(1)) = (&self.0.starts, &self.0.extent) else { return None };
+        out.extend_from_slice(text);
+        Some(bytes.replace_each(out, replacement))
+    }
+
     /// As `is_match`, for the record among these.
     #[inline]
     pub(super) fn matches_record(&self, around: &Neighbourhood) -> bool {

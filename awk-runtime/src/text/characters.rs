@@ -104,12 +104,12 @@ pub fn is_ascii(bytes: &[u8]) -> bool {
         let word = |at: usize| u128::from_ne_bytes(*super::lanes::load(bytes, at.min(last)));
         (word(0) | word(16) | word(32) | word(48)) & super::TOP_BITS == 0
     } else if let Some(last) = bytes.last_chunk::<64>() {
-        bytes
-            .as_chunks::<64>()
-            .0
-            .iter()
-            .chain([last])
-            .all(|block| block.iter().fold(0, |all, byte| all | byte) < 0x80)
+        let is_plain = |block: &[u8; 64]| {
+            block.as_chunks().0.iter().fold(0, |all, word| all | u64::from_ne_bytes(*word))
+                & 0x8080_8080_8080_8080
+                == 0
+        };
+        is_plain(last) && bytes.as_chunks().0.iter().all(is_plain)
     } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
         (u64::from_ne_bytes(*first) | u64::from_ne_bytes(*last)) & 0x8080_8080_8080_8080 == 0
     } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {

@@ -72,6 +72,14 @@ fn replace(
     rules: Rules,
     out: &mut Vec<u8>,
 ) -> Result<usize> {
+    if which == Which::All
+        && replacement.len() <= 1
+        && !matches!(replacement, b"&" | b"\\")
+        && let Some(count) = regex.replace_bytes(text, replacement.first().copied(), out)
+    {
+        out.truncate(if count == 0 { 0 } else { out.len() });
+        return Ok(count);
+    }
     let mut pieces = Pieces::new();
     replacement::parse(replacement, rules, &mut pieces);
     let pieces = pieces.as_slice();
