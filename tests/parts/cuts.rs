@@ -41,7 +41,7 @@ fn plain(random: &mut Random, pieces: usize) -> String {
 
 #[test]
 fn the_parts_hold_each_record_exactly_once() {
-    for seed in 0..200 {
+    for seed in 0..200u64 {
         let random = &mut Random(seed);
         let input = random.pick(&[InputFormat::Plain, InputFormat::Csv, InputFormat::Csv, InputFormat::Tsv]);
         let separators = ["", "", r#"BEGIN { RS = ";" }"#, r#"BEGIN { RS = "" }"#, r#"BEGIN { RS = "a+" }"#];
@@ -54,7 +54,7 @@ fn the_parts_hold_each_record_exactly_once() {
                 job.file("", if input == InputFormat::Csv { csv(random, size) } else { plain(random, size) });
         }
         let of = random.pick(&[1, 2, 3, 5, 8, 13, 40]);
-        assert_eq!(job.in_parts(of, seed % 3 == 0).unwrap(), job.whole(), "seed {seed}, {of} parts");
+        assert_eq!(job.in_parts(of, seed.is_multiple_of(3)).unwrap(), job.whole(), "seed {seed}, {of} parts");
     }
 }
 

@@ -103,3 +103,22 @@ fn a_part_that_saves_nothing_runs_end_on_its_own_records() {
     assert_eq!(printed, ["begin\n1 a\n2 b\n3 c\n3\n", "4 d\n5 e\n2\n"]);
     assert!(kawk(folder.path(), &["--part", "3/2", program]).unwrap_err().contains("I from 1 to N"));
 }
+
+#[test]
+fn what_a_job_prints_once_comes_once() {
+    let folder = TempDir::new().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("in"), "name\na\nb\nc\nd\n").unwrap();
+    for program in
+        [r#"NR > 3 { print } END { print NR }"#, r#"BEGIN { print "x"; exit } { n++ } END { print n }"#]
+    {
+        let run =
+            |words: &[&str]| kawk(folder, &[&["--keep-header", "--ocsv=excel"], words].concat()).unwrap();
+        let printed = [
+            run(&["--part", "1/2", "--save-state", "1", program, "in"]),
+            run(&["--part", "2/2", "--save-state", "2", program, "in"]),
+            run(&["--merge", program, "1", "2"]),
+        ];
+        assert_eq!(printed.concat(), run(&[program, "in"]));
+    }
+}

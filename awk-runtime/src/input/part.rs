@@ -97,7 +97,7 @@ impl Portion {
             total - size - 1..total
         };
         let files = sizes.iter().map(&mut lay).collect();
-        let share = |parts: u32| (u128::from(total) * u128::from(parts) / u128::from(part.of)) as u64;
+        let share = |parts: u32| (u128::from(total) * u128::from(parts)).div_ceil(part.of.into()) as u64;
         let own = share(part.number - 1)..share(part.number);
         let (reached, opened_at, tally, last_record) = Default::default();
         Self { part, counting, files, own, reached, opened_at, tally, last_record }

@@ -90,7 +90,9 @@ impl Prover<'_> {
         for number in 0..2 * 3usize.pow(loaded.len() as u32) {
             let order = |place: usize| 1 << (number / 2 / 3usize.pow(place as u32) % 3);
             let orders = loaded.iter().enumerate().map(|(place, &global)| (global, order(place))).collect();
-            cases.push(self.walk(head, Case { is_fresh: number % 2 == 0, orders, ..Case::default() })?);
+            cases.push(
+                self.walk(head, Case { is_fresh: number.is_multiple_of(2), orders, ..Case::default() })?,
+            );
         }
         let orders = loaded.iter().map(|&global| (global, UNORDERED)).collect();
         let ignores_nan = self.walk(head, Case { orders, ..Case::default() })?.stored.is_empty();

@@ -58,8 +58,8 @@ impl Group {
     fn around(global: u32, turn: &Turn, ledger: &Ledger) -> Result<Self, Refusal> {
         let entry = &ledger.entries[&global];
         let revealing = entry.accesses.iter().filter(|&&access| entry.reveals(turn, access));
-        let near = revealing.chain(&entry.accesses).map(|&access| turn.function[access].span);
-        let span = near.into_iter().find(|&span| span != Span::default()).unwrap_or_default();
+        let mut near = revealing.chain(&entry.accesses).map(|&access| turn.function[access].span);
+        let span = near.find(|&span| span != Span::default()).unwrap_or_default();
         let (members, siblings, branches, restart, blocks, values, steered) = Default::default();
         let refusal = Refusal::new(unmergeable(turn, global), span);
         let mut group = Self { members, siblings, branches, restart, blocks, values, steered, refusal };
