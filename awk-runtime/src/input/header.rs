@@ -109,10 +109,9 @@ impl Search<'_> {
         loop {
             self.skip_blank_rows(layouts);
             let mut candidates = Vec::new();
-            let mut opening_rows = 0;
-            for index in 0..layouts.len() {
-                opening_rows = opening_rows.max(self.collect(layouts, index, names, &mut candidates));
-            }
+            let reached =
+                (0..layouts.len()).map(|index| self.collect(layouts, index, names, &mut candidates));
+            let reached = reached.min().unwrap_or(usize::MAX);
             let rank = |found: &Candidate| {
                 (
                     Reverse(found.held),
@@ -122,8 +121,9 @@ impl Search<'_> {
                 )
             };
             let best = candidates.into_iter().min_by_key(rank);
-            let is_settled =
-                opening_rows == OPENING_ROWS || best.as_ref().is_some_and(|best| best.held == names.len());
+            // A row may end later in one layout than in another, and the answer must not depend on the reads.
+            let is_unbeatable = |best: &Candidate| best.held == names.len() && best.row.text.start < reached;
+            let is_settled = reached == usize::MAX || best.as_ref().is_some_and(is_unbeatable);
             if is_settled || !self.read_on()? {
                 return Ok(best);
             }
@@ -142,7 +142,8 @@ impl Search<'_> {
         }
     }
 
-    /// Adds the opening rows as one layout cuts them, and gives how many it looked at.
+    /// Adds the opening rows as one layout cuts them, and gives the offset after the last that it looked at,
+    /// or the greatest there is if no more text could add one.
     fn collect(
         &self,
         layouts: &[Layout],
@@ -152,9 +153,9 @@ impl Search<'_> {
     ) -> usize {
         let opening =
             rows(self.reader, &layouts[layout].terminator).filter(|row| !self.is_blank(layouts, row));
-        let (mut seen, mut most_held) = (0, None);
+        let (mut seen, mut reached, mut most_held) = (0, 0, None);
         for row in opening.take(OPENING_ROWS) {
-            seen += 1;
+            (seen, reached) = (seen + 1, row.next);
             let text: Vec<_> = without_returns(&self.reader.block.bytes()[row.text.clone()]).collect();
             let cells = layouts[layout].splitter.cells(&text);
             let held = record::count_held(&cells, names);
@@ -166,7 +167,7 @@ impl Search<'_> {
                 break;
             }
         }
-        seen
+        if seen == OPENING_ROWS { usize::MAX } else { reached }
     }
 }
 
