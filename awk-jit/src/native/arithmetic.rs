@@ -45,13 +45,7 @@ impl Emitter<'_> {
                 let base = self.float(left);
                 Held::Num(self.code.ins().fmul(base, base))
             }
-            Op::Divide => self.fast_path(value, |emitter, slow| {
-                let (dividend, divisor) = (emitter.float(left), emitter.float(right));
-                if emitter.constant_number(right).is_none_or(|divisor| divisor == 0.0) {
-                    emitter.require_float(divisor, FloatCC::NotEqual, slow);
-                }
-                Held::Num(emitter.code.ins().fdiv(dividend, divisor))
-            }),
+            Op::Divide => self.divide(value, left, right),
             Op::Sqrt => self.fast_path(value, |emitter, slow| {
                 let square = emitter.float(left);
                 emitter.require_float(square, FloatCC::GreaterThanOrEqual, slow);
@@ -87,6 +81,22 @@ impl Emitter<'_> {
             Held::Num(emitter.float(operand))
         };
         Some(self.either(Form::Num, parse, at_hand, |emitter| emitter.parse(value, operand)))
+    }
+
+    /// The runtime reports a division by zero. That path does not come back, so it costs the other no register.
+    fn divide(&mut self, value: Value, left: Value, right: Value) -> Held {
+        let (dividend, divisor) = (self.float(left), self.float(right));
+        if self.constant_number(right).is_none_or(|divisor| divisor == 0.0) {
+            let (by_zero, zero, next) =
+                (self.code.cold_block(), self.code.ins().f64const(0.0), self.code.block(&[]));
+            let is_zero = self.code.ins().fcmp(FloatCC::Equal, divisor, zero);
+            self.code.ins().brif(is_zero, by_zero, &[], next, &[]);
+            self.code.switch_to(by_zero);
+            self.call_runtime(value);
+            self.code.jump(self.failed, &[]);
+            self.code.switch_to(next);
+        }
+        Held::Num(self.code.ins().fdiv(dividend, divisor))
     }
 
     fn parse(&mut self, value: Value, text: Value) -> Held {

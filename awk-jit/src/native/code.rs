@@ -7,6 +7,7 @@ use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::detour::Detour;
 use super::held::{Form, Held};
 
 /// What one register holds.
@@ -18,6 +19,8 @@ pub struct Code<'a> {
     pub builder: FunctionBuilder<'a>,
     /// The address of the `Runtime`, which is every function's first argument.
     pub runtime: Word,
+    /// What calls from cold blocks go through, if anything.
+    pub detour: Option<Detour>,
     signatures: HashMap<Shape, SigRef>,
     /// Whether the present block is rarely reached, and so are the blocks that follow from it.
     cold: bool,
@@ -31,7 +34,13 @@ impl<'a> Code<'a> {
         builder.switch_to_block(entry);
         let mut arguments = builder.block_params(entry).to_vec();
         (
-            Self { builder, runtime: arguments.remove(0), signatures: HashMap::default(), cold: false },
+            Self {
+                builder,
+                runtime: arguments.remove(0),
+                detour: None,
+                signatures: HashMap::default(),
+                cold: false,
+            },
             arguments,
         )
     }
@@ -101,6 +110,10 @@ impl<'a> Code<'a> {
         arguments: &[Word],
         results: &'static [ir::Type],
     ) -> SmallVec<[Word; 2]> {
+        let detour = self.detour.filter(|_| self.cold);
+        if let Some(results) = detour.and_then(|detour| detour.call(self, address, arguments, results)) {
+            return results;
+        }
         let parameters = arguments.iter().map(|&word| self.builder.func.dfg.value_type(word)).collect();
         let signature =
             *self.signatures.entry((parameters, results)).or_insert_with_key(|(parameters, _)| {

@@ -45,8 +45,10 @@ impl Emitter<'_> {
                 let is_text = |side| is(side, Kinds::STRING | Kinds::REGEX);
                 (is_text(left) || is_text(right)).then(|| self.text_equality(value, relation, left, right))
             }
-            (Op::CompareParsed, &[_, _, left, right]) => {
-                let as_text = self.code.block(&[]);
+            (Op::CompareParsed, &[one, other, left, right]) => {
+                // What is compared with a number is nearly always one.
+                let has_number = is(one, Kinds::NUMERIC) || is(other, Kinds::NUMERIC);
+                let as_text = if has_number { self.code.cold_block() } else { self.code.block(&[]) };
                 let as_numbers = |emitter: &mut Self, as_text| {
                     let numbers = [left, right].map(|side| emitter.float(side));
                     let both = emitter.code.ins().fcmp(FloatCC::Ordered, numbers[0], numbers[1]);

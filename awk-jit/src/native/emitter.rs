@@ -11,6 +11,7 @@ use cranelift_frontend::Variable;
 use foldhash::HashMap;
 
 use super::code::{Code, Word};
+use super::detour::Detour;
 use super::held::{Form, Held};
 use super::ownership::Ownership;
 use super::{Scope, shims};
@@ -40,6 +41,8 @@ pub struct Emitter<'a> {
     /// Where to go if the instruction being compiled is true and if it is false, when its only use is to branch.
     pub ways: Option<[ir::Block; 2]>,
     uses: Vec<u32>,
+    /// For each value, the depth of the deepest loop that uses it.
+    deepest_uses: Vec<u32>,
     places: Vec<Place>,
     blocks: Vec<Option<ir::Block>>,
     /// The values that hold a reference here.
@@ -67,6 +70,7 @@ impl<'a> Emitter<'a> {
             blocks: vec![None; typed.function.blocks.len()],
             ways: None,
             uses: typed.function.use_counts(),
+            deepest_uses: deepest_uses(typed),
             block: Function::ENTRY,
             positions: HashMap::default(),
             holding: Vec::new(),
@@ -78,19 +82,27 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    pub fn emit(mut self, arguments: &[Word], is_recursive: bool) -> Code<'a> {
+    /// `detour` is given with the loops that use it.
+    pub fn emit(
+        mut self,
+        arguments: &[Word],
+        is_recursive: bool,
+        detour: Option<(FuncRef, Vec<bool>)>,
+    ) -> Code<'a> {
         if is_recursive {
             self.check_stack();
         }
         let (typed, entry) = (self.typed, self.target(Function::ENTRY));
         self.code.jump(entry, arguments);
-        let cold = cold_blocks(typed);
+        let detour = detour.map(|(function, loops)| (Detour::new(&mut self.code, function), loops));
         for &block in &typed.flow.order {
             let target = self.target(block);
-            if cold[block.index()] {
-                self.code.builder.set_cold_block(target);
-            }
             self.code.switch_to(target);
+            let innermost = typed.flow.loops_around(block).next();
+            self.code.detour = detour
+                .as_ref()
+                .zip(innermost)
+                .and_then(|((detour, loops), index)| loops[index].then_some(*detour));
             self.emit_block(block, target);
         }
         self.code.switch_to(self.failed);
@@ -161,9 +173,26 @@ impl<'a> Emitter<'a> {
             }
             if let Some(result) = result {
                 self.define(value, result, last_uses.contains_key(&value));
+                self.anchor(value);
             }
         }
         self.terminate(&function[block].terminator);
+    }
+
+    /// Cranelift computes a value where it is first used, and does not always lift it back out of a deeper loop.
+    /// A store is a use that it cannot move.
+    fn anchor(&mut self, value: Value) {
+        if self.typed.function[value].op != Op::Const
+            && self.deepest_uses[value.index()] > self.typed.flow.depth(self.block)
+            && let Held::Num(word) | Held::Int(word) = self.get(value)
+        {
+            let slot = self.code.builder.create_sized_stack_slot(StackSlotData::new(
+                StackSlotKind::ExplicitSlot,
+                8,
+                3,
+            ));
+            self.code.ins().stack_store(I64, word, slot, 0);
+        }
     }
 
     fn unreachable(&mut self) {
@@ -303,12 +332,12 @@ impl<'a> Emitter<'a> {
     }
 }
 
-/// The blocks that run once for a batch of records or less often.
-fn cold_blocks(typed: &Typed) -> Vec<bool> {
-    let mut cold = vec![false; typed.function.blocks.len()];
-    for &block in &typed.flow.order[1..] {
-        let refills = typed.function[block].body.iter().any(|&value| typed.function[value].op == Op::Refill);
-        cold[block.index()] = refills || cold[typed.flow.dominator(block).index()];
+fn deepest_uses(typed: &Typed) -> Vec<u32> {
+    let mut depths = vec![0; typed.types.len()];
+    for &block in &typed.flow.order {
+        for used in typed.function[block].body.iter().flat_map(|&user| &typed.function[user].arguments) {
+            depths[used.index()] = typed.flow.depth(block).max(depths[used.index()]);
+        }
     }
-    cold
+    depths
 }

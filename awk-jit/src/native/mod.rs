@@ -9,6 +9,7 @@ mod calls;
 mod code;
 mod comparison;
 mod counts;
+mod detour;
 mod emitter;
 mod executable;
 mod held;
@@ -71,6 +72,7 @@ pub struct Compiler {
     /// Declared, and not yet defined.
     pending: Vec<InstanceId>,
     doors: HashMap<InstanceId, Door>,
+    detour: Option<FuncId>,
     /// How many stages there are, to name the next.
     stages: usize,
     /// The stage to list, and the listing so far.
@@ -86,6 +88,7 @@ impl Compiler {
             functions: HashMap::default(),
             pending: Vec::new(),
             doors: HashMap::default(),
+            detour: None,
             stages: 0,
             listing: None,
         })
@@ -181,6 +184,11 @@ impl Compiler {
         is_recursive: bool,
         scope: &Scope,
     ) -> Result<(), Refusal> {
+        let loops = detour::loops_that_want_one(typed);
+        let detour = loops.contains(&true).then(|| self.detour()).transpose()?;
+        let detour = detour.map(|detour| {
+            (self.executable.module_mut().declare_func_in_func(detour, &mut self.context.func), loops)
+        });
         let mut callees = HashMap::default();
         for (call, _) in typed.function.placed().filter(|(_, instruction)| instruction.op == Op::Call) {
             if let Some(&callee) = typed.callees.get(&call) {
@@ -193,10 +201,25 @@ impl Compiler {
         }
         let config = self.executable.module().target_config();
         let (code, arguments) = self.begin(function);
-        let mut builder = Emitter::new(code, scope, typed, callees).emit(&arguments, is_recursive).builder;
+        let mut builder =
+            Emitter::new(code, scope, typed, callees).emit(&arguments, is_recursive, detour).builder;
         builder.seal_all_blocks();
         builder.finalize(config);
         self.end(function, Some(&typed.function.name))
+    }
+
+    fn detour(&mut self) -> Result<FuncId, Refusal> {
+        if let Some(defined) = self.detour {
+            return Ok(defined);
+        }
+        let function = self.executable.declare("detour", &detour::signature())?;
+        let config = self.executable.module().target_config();
+        let (mut code, _) = self.begin(function);
+        detour::emit(&mut code, config.default_call_conv);
+        code.builder.seal_all_blocks();
+        code.builder.finalize(config);
+        self.end(function, None)?;
+        Ok(*self.detour.insert(function))
     }
 
     /// Defines a function that takes another's arguments from memory and leaves its result there.

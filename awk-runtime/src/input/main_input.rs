@@ -245,7 +245,7 @@ fn attach_rows(runtime: &mut Runtime) -> Result<bool> {
         main.rows.fill(block.bytes_mut(), spare, records, record.splitter(), want);
     }
     if reader.may_hold_returns() {
-        main.rows.mark_returns(reader.block.bytes());
+        main.rows.mark_returns(reader.block.bytes(), reader.quoted_newlines());
     }
     reader.take(count);
     // SAFETY: the rows were just made from this block, which is padded. The module's rule keeps both in place.

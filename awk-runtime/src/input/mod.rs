@@ -168,7 +168,11 @@ impl Input {
 
 #[inline]
 fn line_of(text: &[u8], has_returns: bool) -> Value {
-    if has_returns { Value::input(&without_returns(text).collect::<Vec<_>>()) } else { Value::input(text) }
+    if has_returns {
+        Value::input(&without_returns(text).collect::<Vec<_>>().concat())
+    } else {
+        Value::input(text)
+    }
 }
 
 /// Hands over the text that `getline` read. It is asked for once.

@@ -8,7 +8,7 @@ use bstr::BStr;
 use super::block::Block;
 use super::terminator::Terminator;
 use crate::error::{Fatal, Result};
-use crate::scan::lines::{Found, OVERRUN, Progress};
+use crate::scan::lines::{Found, OVERRUN, Progress, QuotedNewlines};
 use crate::scan::quotes::last_opening;
 use crate::scan::{Span, range};
 
@@ -116,6 +116,10 @@ impl<R: Read> Reader<R> {
         self.batch.quoted.may_follow_return
     }
 
+    pub(super) fn quoted_newlines(&self) -> QuotedNewlines {
+        self.batch.quoted
+    }
+
     /// The line on which the record that was taken `age` before the last starts.
     pub(super) fn line_of_taken(&self, age: usize) -> usize {
         let index = self.taken - age - 1;
@@ -123,7 +127,12 @@ impl<R: Read> Reader<R> {
             return self.lines_before_batch + index + 1;
         }
         let later = &self.spans[index..self.batch.records];
-        let quoted_later: usize = later.iter().map(|&record| self.newlines_in(range(record))).sum();
+        let quoted_later: usize = later
+            .iter()
+            .map(|&record| range(record))
+            .filter(|record| self.batch.quoted.may_lie_in(record.clone()))
+            .map(|record| self.newlines_in(record))
+            .sum();
         self.lines_before_batch + index + 1 + self.batch.quoted.count - quoted_later
     }
 

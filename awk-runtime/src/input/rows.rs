@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use memchr::memmem;
+use memchr::memchr_iter;
 
 use crate::record::Splitter;
 use crate::record::json::{Fault, Scanner};
 use crate::scan::fields::{Marks, ROW_HEAD, Table, UNKNOWN, Want};
+use crate::scan::lines::QuotedNewlines;
 use crate::scan::quotes::{QUOTE, unquote};
 use crate::scan::{Level, Span, range, span};
 
@@ -86,10 +87,12 @@ impl Rows {
     }
 
     /// Leaves to the slow path each record that must first lose the carriage returns before its newlines.
-    pub fn mark_returns(&mut self, text: &[u8]) {
-        let pair = memmem::Finder::new(b"\r\n");
+    pub fn mark_returns(&mut self, text: &[u8], quoted: QuotedNewlines) {
         for row in self.table.chunks_mut(self.want.width()).take(self.count) {
-            if pair.find(&text[range(row[1])]).is_some() {
+            let record = &text[range(row[1])];
+            if quoted.may_lie_in(range(row[1]))
+                && memchr_iter(b'\n', record).any(|at| record[..at].ends_with(b"\r"))
+            {
                 row[0] = [UNKNOWN, UNKNOWN];
             }
         }

@@ -134,8 +134,10 @@ impl Current {
 
     #[cold]
     fn drop_returns(&mut self) {
-        let text = without_returns(&self.padded(self.text)[..self.text.length]).chain([0; PADDING]);
-        let copy = bumpalo::collections::Vec::from_iter_in(text, &self.arena).into_bump_slice();
+        let text = &self.padded(self.text)[..self.text.length];
+        let mut copy = bumpalo::collections::Vec::with_capacity_in(text.len() + PADDING, &self.arena);
+        without_returns(text).chain([&[0; PADDING][..]]).for_each(|piece| copy.extend_from_slice_copy(piece));
+        let copy = copy.into_bump_slice();
         (self.text, self.is_in_block) = (Text::of(copy), false);
     }
 

@@ -104,9 +104,10 @@ impl Record {
     }
 }
 
-/// The text of a CSV record, which has no carriage return before a newline, even in quotes.
-pub(crate) fn without_returns(text: &[u8]) -> impl Iterator<Item = u8> {
-    (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n")).map(|at| text[at])
+/// The pieces of the text of a CSV record, which has no carriage return before a newline, even in quotes.
+pub(crate) fn without_returns(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let returns = memchr::memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) == Some(&b'\n'));
+    returns.chain([text.len()]).scan(0, |start, end| Some(&text[std::mem::replace(start, end + 1)..end]))
 }
 
 /// While this number stays the same, so does the borrowed text at any one address.

@@ -37,6 +37,23 @@ pub struct QuotedNewlines {
     pub count: usize,
     /// False when it is certain that none of them follows a carriage return.
     pub may_follow_return: bool,
+    /// Bit `i` is set if one may be in stretch `i` of the text, counted round.
+    stretches: u64,
+}
+
+const STRETCH: usize = GROUP * CHUNK;
+
+impl QuotedNewlines {
+    /// False when it is certain that none of them is in this part of the text.
+    #[inline]
+    pub fn may_lie_in(self, bytes: Range<usize>) -> bool {
+        self.stretches & stretches_of(bytes) != 0
+    }
+}
+
+#[inline(always)]
+fn stretches_of(bytes: Range<usize>) -> u64 {
+    first(bytes.end / STRETCH - bytes.start / STRETCH + 1).rotate_left((bytes.start / STRETCH) as u32)
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,15 +87,22 @@ impl Search<'_> {
 }
 
 trait Ends {
-    /// The mask of the terminators among the `valid` bytes of a chunk.
-    fn ends(&self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64, state: &mut Progress) -> u64;
+    /// The mask of the terminators among the `valid` bytes of the chunk that starts at `at`.
+    fn ends(
+        &self,
+        lanes: impl Lanes,
+        chunk: &[u8; CHUNK],
+        at: usize,
+        valid: u64,
+        state: &mut Progress,
+    ) -> u64;
 }
 
 struct AtByte(u8);
 
 impl Ends for AtByte {
     #[inline(always)]
-    fn ends(&self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64, _: &mut Progress) -> u64 {
+    fn ends(&self, lanes: impl Lanes, chunk: &[u8; CHUNK], _: usize, valid: u64, _: &mut Progress) -> u64 {
         lanes.equal(chunk, self.0) & valid
     }
 }
@@ -87,13 +111,21 @@ struct AtUnquotedNewline(u8);
 
 impl Ends for AtUnquotedNewline {
     #[inline(always)]
-    fn ends(&self, lanes: impl Lanes, chunk: &[u8; CHUNK], valid: u64, state: &mut Progress) -> u64 {
+    fn ends(
+        &self,
+        lanes: impl Lanes,
+        chunk: &[u8; CHUNK],
+        at: usize,
+        valid: u64,
+        state: &mut Progress,
+    ) -> u64 {
         let newlines = lanes.equal(chunk, b'\n') & valid;
         let (quotes, separators) = (lanes.equal(chunk, QUOTE) & valid, lanes.equal(chunk, self.0));
         let quoted = newlines & state.quoting.step(lanes, quotes, separators | newlines).inside;
         if quoted != 0 {
             std::hint::cold_path();
             state.quoted.count += quoted.count_ones() as usize;
+            state.quoted.stretches |= stretches_of(at..at + CHUNK);
             state.quoted.may_follow_return |= quoted & (lanes.equal(chunk, b'\r') << 1 | 1) != 0;
         }
         newlines ^ quoted
@@ -110,6 +142,10 @@ impl<E: Ends> Kernel for (Search<'_>, E) {
         words[0] = window.start as u32;
         let (mut state, mut records) = (std::mem::take(progress), 0);
         let mut at = window.start + state.searched;
+        if state.quoted.count > 0 {
+            // The text may have moved since they were found.
+            state.quoted.stretches = u64::MAX;
+        }
         while records == 0 && at + CHUNK <= window.end {
             let stop = window.end.min(at + BATCH_BYTES);
 
@@ -117,8 +153,8 @@ impl<E: Ends> Kernel for (Search<'_>, E) {
             while at + GROUP * CHUNK <= stop && records < limit {
                 let (chunks, _) = text[at..at + GROUP * CHUNK].as_chunks();
                 let mut masks = [0; GROUP];
-                for (mask, chunk) in masks.iter_mut().zip(chunks) {
-                    *mask = rule.ends(lanes, chunk, u64::MAX, &mut state);
+                for (index, (mask, chunk)) in masks.iter_mut().zip(chunks).enumerate() {
+                    *mask = rule.ends(lanes, chunk, at + index * CHUNK, u64::MAX, &mut state);
                 }
                 for mask in masks {
                     write_ends(lanes, mask, at, words, &mut records);
@@ -128,7 +164,7 @@ impl<E: Ends> Kernel for (Search<'_>, E) {
             while at + CHUNK <= stop && records < limit {
                 write_ends(
                     lanes,
-                    rule.ends(lanes, chunk(text, at), u64::MAX, &mut state),
+                    rule.ends(lanes, chunk(text, at), at, u64::MAX, &mut state),
                     at,
                     words,
                     &mut records,
@@ -138,7 +174,7 @@ impl<E: Ends> Kernel for (Search<'_>, E) {
         }
         if at + CHUNK > window.end && records < limit {
             let whole_chunks = Progress { searched: at - window.start, ..state };
-            let ends = rule.ends(lanes, chunk(text, at), first(window.end - at), &mut state);
+            let ends = rule.ends(lanes, chunk(text, at), at, first(window.end - at), &mut state);
             write_ends(lanes, ends, at, words, &mut records);
             at = window.end;
             if records == 0 {
