@@ -156,7 +156,8 @@ impl Search<'_> {
         let (mut seen, mut reached, mut most_held) = (0, 0, None);
         for row in opening.take(OPENING_ROWS) {
             (seen, reached) = (seen + 1, row.next);
-            let text: Vec<_> = without_returns(&self.reader.block.bytes()[row.text.clone()]).collect();
+            let text =
+                without_returns(&self.reader.block.bytes()[row.text.clone()]).collect::<Vec<_>>().concat();
             let cells = layouts[layout].splitter.cells(&text);
             let held = record::count_held(&cells, names);
             if Some(held) > most_held && (layout == 0 || cells.len() > 1) {

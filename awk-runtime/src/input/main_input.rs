@@ -14,7 +14,6 @@ use super::suspicion::Suspicion;
 use super::{Cursor, Input, Reader, Terminator, line_of};
 use crate::error::{Fatal, Result, describe, quoted};
 use crate::scan::lines::BATCH_BYTES;
-use crate::scan::range;
 use crate::{Runtime, stream};
 
 pub(super) type Source = Box<dyn Read + Send>;
@@ -222,8 +221,7 @@ fn attach_rows(runtime: &mut Runtime) -> Result<bool> {
     let (want, limit) = demand.plan();
     let mut count = limit.min(reader.waiting().len());
     if record.skips_blank_rows(settings) {
-        let is_blank = |&span| record.is_blank_row(&reader.block.bytes()[range(span)]);
-        count = reader.waiting()[..count].iter().position(is_blank).unwrap_or(count);
+        count = record.rows_before_blank(reader.block.bytes(), &reader.waiting()[..count]);
         if count == 0 {
             reader.take(1);
             return Ok(false);

@@ -32,7 +32,9 @@ pub use self::split::{patsplit, split};
 pub(crate) use self::splitter::Splitter;
 use crate::host::Tables;
 use crate::input::Cursor;
-use crate::scan::fields::Want;
+use crate::scan::fields::{Marks, Want};
+use crate::scan::quotes::QUOTE;
+use crate::scan::{Span, range};
 use crate::settings::{InputFormat, OutputFormat, Settings};
 use crate::{Fatal, Kind, Result, Runtime, Value, convert};
 
@@ -86,6 +88,23 @@ impl Record {
     #[inline]
     pub(crate) fn is_blank_row(&self, text: &[u8]) -> bool {
         if self.json.is_some() { json::is_blank(text) } else { self.splitter().finds_blank(text) }
+    }
+
+    /// How many of these records of `text` come before the first blank one.
+    pub(crate) fn rows_before_blank(&self, text: &[u8], rows: &[Span]) -> usize {
+        // Nearly every row shows by its first byte that it is not one.
+        let separator = match *self.splitter() {
+            Splitter::Marks(Marks::Byte(separator) | Marks::Csv(separator)) => Some(separator),
+            _ => None,
+        };
+        let starts_with_content = |&[start, end]: &Span| {
+            separator.is_some_and(|separator| {
+                (start < end) & (text[start as usize] > QUOTE) & (text[start as usize] != separator)
+            })
+        };
+        rows.iter()
+            .position(|row| !starts_with_content(row) && self.is_blank_row(&text[range(*row)]))
+            .unwrap_or(rows.len())
     }
 
     /// Copies the record out of the input's block and rows, so that they can change.
