@@ -8,6 +8,7 @@
 //! Even one thread runs a section if that lets it fetch the memory of a large array ahead of need.
 
 mod counts;
+mod pace;
 mod present;
 mod section;
 mod worker;
@@ -46,13 +47,23 @@ pub struct Sharer {
     compiled: HashMap<(Vec<u32>, bool), Stages>,
     /// How often work from each source has surprised.
     strikes: HashMap<Span, u32>,
+    starvations: u32,
     pub timing: Timing,
 }
 
 impl Sharer {
     pub fn new(jobs: Option<NonZeroUsize>) -> Self {
         let (compiled, strikes, timing) = Default::default();
-        Self { jobs, threads: None, started: Instant::now(), rules: None, compiled, strikes, timing }
+        Self {
+            jobs,
+            threads: None,
+            started: Instant::now(),
+            rules: None,
+            compiled,
+            strikes,
+            starvations: 0,
+            timing,
+        }
     }
 
     /// Runs `rules` on as much more of the open file as threads can take. False if the program exits.
@@ -100,6 +111,10 @@ impl Sharer {
         let pause = match ending {
             Ending::Exit => return Ok(false),
             Ending::Drained => test_block.unwrap_or(MODEST),
+            Ending::Starved => {
+                self.starvations += 1;
+                LARGE << (2 * self.starvations).min(10)
+            }
             Ending::Surprise(span) => {
                 let strikes = self.strikes.entry(span).or_default();
                 *strikes += 1;

@@ -13,6 +13,7 @@ use awk_runtime::worker::Relay;
 use awk_runtime::{Fatal, Result, Runtime};
 
 use super::counts;
+use super::pace::Pace;
 use super::worker::Worker;
 use crate::native::Door;
 
@@ -28,6 +29,8 @@ pub struct Stages {
 pub enum Ending {
     /// The file has ended or stalled, or `nextfile` has run.
     Drained,
+    /// The threads were not getting the cores, or the input, to gain anything.
+    Starved,
     Surprise(Span),
     Exit,
 }
@@ -55,6 +58,8 @@ pub struct Turn<'a> {
     /// The bytes whose records have been run.
     pub finished: u64,
     pub outcome: Result<Ending>,
+    /// Absent when there is nothing to fall back to.
+    pub pace: Option<Pace>,
 }
 
 pub struct Section<'a> {
@@ -83,7 +88,8 @@ impl<'a> Section<'a> {
         let mut workers = workers.collect::<Result<Vec<_>>>()?;
         let (counters, stack_limit) =
             ([input::record_number(main), input::file_record_number(main)], main.stack_limit);
-        let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained) });
+        let pace = (threads > 1 && main.settings.block_size.is_none()).then(Pace::new);
+        let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained), pace });
         let section = Self { plan, stages, feed, counters: Relay::new(counters), turns, is_cancelled };
 
         without_rescue(|| {
@@ -98,7 +104,7 @@ impl<'a> Section<'a> {
             })
         });
 
-        let Turn { main: Handed(main), finished, outcome } = section.turns.into_inner();
+        let Turn { main: Handed(main), finished, outcome, .. } = section.turns.into_inner();
         main.stack_limit = stack_limit;
         let mut unfinished: Vec<_> =
             workers.iter().filter_map(|Handed(worker)| worker.unfinished()).collect();

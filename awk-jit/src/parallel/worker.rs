@@ -10,6 +10,7 @@ use awk_runtime::stream::with_rescue;
 use awk_runtime::{Array, Result, Runtime, Value, input, worker};
 
 use super::counts::Counts;
+use super::pace::Pace;
 use super::present::rule_of;
 use super::section::{Ending, Section, Timing, Turn, timed};
 use crate::native::Door;
@@ -223,6 +224,10 @@ impl Worker {
         worker::pass_output(own, main)?;
         turn.finished += size as u64;
         self.holding = None;
+        if turn.pace.as_mut().is_some_and(Pace::is_starved) {
+            turn.outcome = Ok(Ending::Starved);
+            section.feed.stop();
+        }
         Ok(None)
     }
 }

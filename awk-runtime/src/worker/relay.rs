@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 /// A turn usually comes within a fraction of a block's time, and sooner than a sleeping thread can be woken.
 const PATIENCE: Duration = Duration::from_micros(200);
+/// Each wait in a row that outlasts the patience halves it, up to this many times.
+const MOST_LETDOWNS: usize = 4;
 const CLOSED: usize = usize::MAX;
 
 pub struct Relay<T> {
@@ -13,6 +15,7 @@ pub struct Relay<T> {
     turn: AtomicUsize,
     state: Mutex<T>,
     sleepers: AtomicUsize,
+    letdowns: AtomicUsize,
     passed: Condvar,
 }
 
@@ -22,6 +25,7 @@ impl<T> Relay<T> {
             turn: AtomicUsize::new(0),
             state: Mutex::new(state),
             sleepers: AtomicUsize::new(0),
+            letdowns: AtomicUsize::new(0),
             passed: Condvar::new(),
         }
     }
@@ -32,9 +36,13 @@ impl<T> Relay<T> {
         let is_due = || self.turn.load(Ordering::Acquire) >= number;
         if !is_due() {
             let start = Instant::now();
-            while !is_due() && start.elapsed() < PATIENCE {
-                std::thread::yield_now();
+            let patience = PATIENCE / (1 << self.letdowns.load(Ordering::Relaxed));
+            while !is_due() && start.elapsed() < patience {
+                std::hint::spin_loop();
             }
+            let letdowns = self.letdowns.load(Ordering::Relaxed);
+            self.letdowns
+                .store(if is_due() { 0 } else { MOST_LETDOWNS.min(letdowns + 1) }, Ordering::Relaxed);
         }
         let mut state = self.lock();
         while !is_due() {
