@@ -66,9 +66,10 @@ pub(super) fn decoded(
     let source = head.chain(rest);
     Ok(match encoding == UTF_8 {
         true => Box::new(source),
-        false => Box::new(
+        // The decoder loses the end of its last character if it is asked for less than a whole one.
+        false => Box::new(io::BufReader::new(
             DecodeReaderBytesBuilder::new().encoding(Some(encoding)).bom_sniffing(false).build(source),
-        ),
+        )),
     })
 }
 
