@@ -44,11 +44,12 @@ const SUBARRAYS: &[&str] = &[
     "if (#D in m) print length(m[#D]); ",
     "#v = m[#d][#k]; ",
 ];
-/// Their answers depend on the order of traversal, or on details that changed in GNU awk 5.3.
+/// Their answers depend on the order of traversal, or on details in which GNU awk 5.2 differs.
 const UNPORTABLE: &[&str] = &[
     "for (k in #A) { #v = k; print k, #A[k]; if (#c) break } ",
     "print typeof(#l); ",
     "#v = asort(#a, b); ",
+    "if (NR == 9) IGNORECASE = 1; ",
     "#v = int(rand() * 9); ",
 ];
 const COMPOUNDS: &[&str] = &[
@@ -81,7 +82,6 @@ pub const SETTINGS: &[&str] = &[
     "CONVFMT = \"%.2g\"; ",
     "OFMT = \"%.3f\"; ",
     "SUBSEP = \":\"; ",
-    "IGNORECASE = NR % 2; ",
     "NR += 2; ",
 ];
 pub const GETLINES: &[&str] =
