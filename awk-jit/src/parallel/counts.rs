@@ -6,19 +6,21 @@
 use awk_runtime::merge::Rule;
 use awk_runtime::{Array, Runtime, Value};
 
-/// With this much input for each key, adding the arrays up is a few hundredths of the work.
-const BYTES_FOR_A_KEY: u64 = 4096;
-const FEW_KEYS: usize = 1024;
+/// With this many updates for each key, adding the arrays up is a few hundredths of the work.
+const UPDATES_FOR_A_KEY: u64 = 128;
+/// An array that has more keys already is updated in order.
+const FEW_KEYS: usize = 1 << 13;
 
-/// The most keys that a worker's array is worth, with this much input to go.
-pub fn key_budget(bytes: u64, threads: usize) -> usize {
-    FEW_KEYS.max((bytes / BYTES_FOR_A_KEY) as usize / threads)
+/// The most keys that a worker's array is worth, judging by one block and the `share` of bytes that it is to run.
+pub fn key_budget(share: u64, block: usize, tape_bytes: usize) -> usize {
+    let updates = share / block.max(1) as u64 * (tape_bytes / size_of::<Value>()) as u64;
+    FEW_KEYS.max((updates / UPDATES_FOR_A_KEY) as usize)
 }
 
-/// Whether a global is an array that workers' counts can be added to exactly, and has no more keys than this.
-pub fn can_count_apart(main: &mut Runtime, global: u32, budget: usize) -> bool {
+/// Whether a global is an array that workers' counts can be added to exactly, and has few keys so far.
+pub fn can_count_apart(main: &mut Runtime, global: u32) -> bool {
     let Some(array) = main.variables.globals[global as usize].as_array().cloned() else { return false };
-    array.len() <= budget
+    array.len() <= FEW_KEYS
         && array.entries_as_inserted().iter().all(|(_, count)| Rule::Add.accepts(main, count, true))
 }
 

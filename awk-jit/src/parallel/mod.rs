@@ -156,13 +156,15 @@ impl Sharer {
             return None;
         }
         let (Prospect::Bytes(bytes) | Prospect::Stream(bytes)) = input::prospect(main)?;
-        let key_budget = Some(counts::key_budget(bytes, threads)).filter(|&budget| {
-            threads > 1
-                && !plan.counted.is_empty()
-                && plan.counted.iter().all(|&global| counts::can_count_apart(main, global, budget))
-        });
-        let stages = self.compile(&plan, key_budget.is_some(), inference, compiler, main).ok()?;
-        Some((Stages { key_budget, ..stages }, plan, Feed::open(main)?))
+        let counts_apart = threads > 1
+            && !plan.counted.is_empty()
+            && plan.counted.iter().all(|&global| counts::can_count_apart(main, global));
+        let stages = self.compile(&plan, counts_apart, inference, compiler, main).ok()?;
+        Some((
+            Stages { own_share: counts_apart.then_some(bytes / threads as u64), ..stages },
+            plan,
+            Feed::open(main)?,
+        ))
     }
 
     fn compile(
@@ -183,7 +185,7 @@ impl Sharer {
             .map(|stage| compiler.stage(stage, counts_apart, inference, main))
             .transpose()?;
         let stages =
-            Stages { free: compiler.stage(&plan.free, true, inference, main)?, ordered, key_budget: None };
+            Stages { free: compiler.stage(&plan.free, true, inference, main)?, ordered, own_share: None };
         self.compiled.insert(signature, stages);
         Ok(stages)
     }

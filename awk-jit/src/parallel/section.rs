@@ -21,8 +21,8 @@ use crate::native::Door;
 pub struct Stages {
     pub free: Door,
     pub ordered: Option<Door>,
-    /// If this is given, the ordered stage runs on each worker's own `counts`, while they have no more keys.
-    pub key_budget: Option<usize>,
+    /// If this is given, the ordered stage runs on each worker's own `counts`, for about this many bytes.
+    pub own_share: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +84,7 @@ impl<'a> Section<'a> {
     ) -> Result<(Ending, u64)> {
         let is_cancelled = Arc::<AtomicBool>::default();
         let workers = (0..threads)
-            .map(|_| Worker::new(main, plan, stages.key_budget.is_some(), is_cancelled.clone()).map(Handed));
+            .map(|_| Worker::new(main, plan, stages.own_share.is_some(), is_cancelled.clone()).map(Handed));
         let mut workers = workers.collect::<Result<Vec<_>>>()?;
         let (counters, stack_limit) =
             ([input::record_number(main), input::file_record_number(main)], main.stack_limit);

@@ -9,7 +9,7 @@ use awk_runtime::merge::Rule;
 use awk_runtime::stream::with_rescue;
 use awk_runtime::{Array, Result, Runtime, Value, input, worker};
 
-use super::counts::Counts;
+use super::counts::{Counts, key_budget};
 use super::pace::Pace;
 use super::present::rule_of;
 use super::section::{Ending, Section, Timing, Turn, timed};
@@ -105,9 +105,9 @@ impl Worker {
             if self.holding.is_some() {
                 break;
             }
-            if let (Some(ordered), Some(budget), Ok(records)) =
-                (section.stages.ordered, section.stages.key_budget, ran)
-                && !timed(&mut timing.free, || self.count(ordered, number, records, budget))
+            if let (Some(ordered), Some(share), Ok(records)) =
+                (section.stages.ordered, section.stages.own_share, ran)
+                && !timed(&mut timing.free, || self.count(ordered, number, records, (share, size)))
             {
                 section.feed.stop();
             }
@@ -116,7 +116,8 @@ impl Worker {
     }
 
     /// Runs an ordered stage that only counts, and so cannot fail. False if the arrays have outgrown the budget.
-    fn count(&mut self, ordered: Door, number: usize, records: usize, budget: usize) -> bool {
+    fn count(&mut self, ordered: Door, number: usize, records: usize, (share, size): (u64, usize)) -> bool {
+        let budget = key_budget(share, size, self.runtime.tape.written());
         self.runtime.tape.replay(records);
         _ = ordered.enter(&mut self.runtime, Default::default());
         self.counts.iter_mut().for_each(|counts| counts.note_block(number));
@@ -187,7 +188,7 @@ impl Worker {
             main.variables.globals[global] = rule.merge(main, &earlier, &own.variables.globals[global]);
             own.variables.globals[global] = rule.start(&main.variables.globals[global]);
         }
-        let ordered = section.stages.ordered.filter(|_| section.stages.key_budget.is_none());
+        let ordered = section.stages.ordered.filter(|_| section.stages.own_share.is_none());
         if ordered.is_some() {
             main.tape.play(&mut own.tape, records);
         }

@@ -60,7 +60,7 @@ impl Tape {
 
     #[cold]
     pub fn grow(&mut self) {
-        let used = if self.words.is_empty() { 0 } else { self.next - self.words.as_ptr().addr() };
+        let used = if self.words.is_empty() { 0 } else { self.written() };
         self.words.resize(FIRST_WORDS.max(2 * self.words.len()), 0);
         let start = self.words.as_mut_ptr().expose_provenance();
         (self.next, self.last) = (start + used, start + size_of_val(&self.words[..]) - size_of::<Value>());
@@ -70,6 +70,11 @@ impl Tape {
     pub fn play(&mut self, written: &mut Self, records: usize) {
         std::mem::swap(&mut self.foresight, &mut written.foresight);
         (self.next, self.records) = (written.words.as_ptr().addr(), records);
+    }
+
+    /// How many bytes the free stage has put on it.
+    pub fn written(&self) -> usize {
+        self.next - self.words.as_ptr().addr()
     }
 
     /// Readies a worker's tape to read what it wrote itself.
