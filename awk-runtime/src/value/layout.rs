@@ -1,0 +1,23 @@
+//! Bit positions in the second word of a value, for native code.
+
+pub const KIND_SHIFT: u32 = 61;
+pub const INLINE_LENGTH_SHIFT: u32 = 56;
+pub const FAR: u64 = 0x10 << 56;
+pub const COUNTED: u64 = FAR | 0x01 << 56;
+pub const BORROWED: u64 = FAR | 0x02 << 56;
+pub const DISTANCE_SHIFT: u32 = 32;
+pub const DISTANCE_MASK: u64 = 0xff_ffff;
+/// The second word of an array cell that holds no element.
+pub const VACANT: u64 = 1;
+
+/// For each length of inline text, the bits of both words that hold it.
+pub static INLINE_MASKS: [[u64; 2]; 16] = {
+    let mut masks = [[0; 2]; 16];
+    let mut length = 0;
+    while length < 16 {
+        let mask = (1u128 << (8 * length)) - 1;
+        masks[length] = [mask as u64, (mask >> 64) as u64];
+        length += 1;
+    }
+    masks
+};
