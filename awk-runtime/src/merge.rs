@@ -5,7 +5,7 @@ use crate::worker::surprise;
 use crate::{Array, Kind, Result, Runtime, Value, compare, convert};
 
 /// Two whole numbers below this add exactly, and so does every sum on the way to them.
-const EXACT_BOUND: f64 = (1u64 << 52) as f64;
+pub const EXACT_BOUND: f64 = (1u64 << 52) as f64;
 
 /// See `awk_ir::sharing::Merge`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 use awk_ir::{Op, Value};
 use awk_runtime::input::Cursor;
+use awk_runtime::merge::EXACT_BOUND;
 use awk_runtime::value::layout::{BORROWED, COUNTED, DISTANCE_MASK, DISTANCE_SHIFT, FAR};
 use awk_runtime::worker::Tape;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -13,9 +14,6 @@ use super::emitter::Emitter;
 use super::held::{Form, Held};
 use super::shims;
 use crate::parallel::LARGE_ARRAY;
-
-/// A sum of whole numbers is checked against this. See `awk_runtime::merge`.
-const EXACT_BOUND: u64 = 1 << 52;
 
 impl Emitter<'_> {
     pub fn stage_operation(&mut self, value: Value) -> Option<Held> {
