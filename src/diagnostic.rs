@@ -156,8 +156,7 @@ impl Place {
         if within.len() <= CONTEXT {
             excerpt += &head(after.trim_ascii_end());
         }
-        let column = 1 + before.iter().filter(|byte| !is_continuation(**byte)).count();
-        Some(Self { source: found.name.into(), line: found.line, column, excerpt, marked })
+        Some(Self { source: found.name.into(), line: found.line, column: found.column, excerpt, marked })
     }
 }
 

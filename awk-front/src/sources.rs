@@ -4,10 +4,12 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use awk_ir::Span;
 
 use crate::diagnostic::Diagnostic;
+use crate::lexer::is_continuation;
 use crate::options::{Dialect, Options};
 
 /// Where libraries are looked for when `AWKPATH` is not set.
@@ -35,6 +37,22 @@ pub(crate) struct Source {
     pub origin: Origin,
     /// What tells one file from another, whatever its name.
     identity: Option<PathBuf>,
+    landmarks: OnceLock<Landmarks>,
+}
+
+/// The offsets that lines and columns are counted from, so that finding a place does not read the text again.
+#[derive(Clone, Debug)]
+struct Landmarks {
+    newlines: Vec<usize>,
+    /// The bytes that start no character.
+    continuations: Vec<usize>,
+}
+
+impl Landmarks {
+    fn of(text: &[u8]) -> Self {
+        let offsets = |is_wanted: fn(u8) -> bool| (0..text.len()).filter(|&at| is_wanted(text[at])).collect();
+        Self { newlines: offsets(|byte| byte == b'\n'), continuations: offsets(is_continuation) }
+    }
 }
 
 /// A program's text, in the order that the command line gives it.
@@ -54,6 +72,8 @@ pub struct Location<'a> {
     pub range: Range<usize>,
     /// The line on which the span starts, from 1.
     pub line: usize,
+    /// The character of that line at which it starts, from 1.
+    pub column: usize,
     /// That line within `text`, without its newline.
     pub line_range: Range<usize>,
 }
@@ -80,15 +100,17 @@ impl Sources {
 
     /// Nothing for the span that points nowhere.
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
-        let Source { name, text, start, .. } = self.source_at(span)?;
+        let Source { name, text, start, landmarks, .. } = self.source_at(span)?;
         let within = |offset: u32| ((offset.max(span.start) - start) as usize).min(text.len());
         let range = within(span.start)..within(span.end);
-        let is_newline = |byte: &u8| *byte == b'\n';
-        let (before, rest) = text.split_at(range.start);
-        let line_start = before.iter().rposition(is_newline).map_or(0, |newline| newline + 1);
-        let line_end = range.start + rest.iter().position(is_newline).unwrap_or(rest.len());
-        let line = 1 + before.iter().copied().filter(is_newline).count();
-        Some(Location { name, text, range, line, line_range: line_start..line_end })
+        let Landmarks { newlines, continuations } = landmarks.get_or_init(|| Landmarks::of(text));
+
+        let lines_before = newlines.partition_point(|&at| at < range.start);
+        let line_start = newlines[..lines_before].last().map_or(0, |newline| newline + 1);
+        let line_end = newlines.get(lines_before).copied().unwrap_or(text.len());
+        let characters_before = |end: usize| end - continuations.partition_point(|&at| at < end);
+        let column = 1 + characters_before(range.start) - characters_before(line_start);
+        Some(Location { name, text, range, line: 1 + lines_before, column, line_range: line_start..line_end })
     }
 
     /// Whether this place was typed on the command line.
@@ -150,7 +172,7 @@ impl Sources {
         // Offset 0 means nowhere, and a gap after each source gives its end a place of its own.
         let after = |last: &Source| last.start.saturating_add(last.text.len() as u32).saturating_add(1);
         let start = self.sources.last().map_or(1, after);
-        self.sources.push(Source { name, text, start, origin, identity });
+        self.sources.push(Source { name, text, start, origin, identity, landmarks: OnceLock::new() });
     }
 }
 

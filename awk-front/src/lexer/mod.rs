@@ -26,6 +26,11 @@ fn continues_name(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
+/// Whether this byte of UTF-8 comes after the first of its character.
+pub(crate) fn is_continuation(byte: u8) -> bool {
+    byte & 0xc0 == 0x80
+}
+
 /// Whether this is one name, with no namespace.
 pub(crate) fn is_identifier(text: &[u8]) -> bool {
     text.first().is_some_and(|&first| starts_name(first)) && text.iter().all(|&byte| continues_name(byte))
@@ -170,7 +175,6 @@ impl<'a> Lexer<'a> {
             b'|' if gnu && self.eat(b'&') => Kind::Coprocess,
             b'|' => Kind::Pipe,
             _ => {
-                let is_continuation = |byte: u8| byte & 0xc0 == 0x80;
                 self.skip_while(|byte| !first.is_ascii() && is_continuation(byte));
                 Kind::Stray
             }

@@ -112,3 +112,11 @@ fn a_span_is_found_in_its_own_source() {
     let place = sources.locate(faults[0].span).unwrap();
     assert_eq!((place.name, place.line, place.range, place.line_range), ("second", 2, 5..6, 1..8));
 }
+
+#[test]
+fn a_column_counts_the_characters_of_its_own_line() {
+    let mut sources = sources("# é\n{ a = \"€é\" ` }");
+    let faults = awk_front::compile(&mut sources, &Options::default()).unwrap_err();
+    let place = sources.locate(faults[0].span).unwrap();
+    assert_eq!((place.line, place.column), (2, 12));
+}
