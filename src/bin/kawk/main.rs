@@ -95,9 +95,6 @@ fn execute(run: Run, progress: Option<Arc<Progress>>) -> Result<Outcome, kawk::E
 
 fn print(text: &str) -> Result<u8, Failure> {
     let mut output = io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
-        Ok(()) => Ok(0),
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Failure::BrokenPipe),
-        Err(error) => Err(Failure::fatal(format!("cannot write to standard output: {error}"))),
-    }
+    output.write_all(text.as_bytes()).and_then(|()| output.flush()).map_err(Failure::of_output)?;
+    Ok(0)
 }

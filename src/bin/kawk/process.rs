@@ -1,10 +1,29 @@
-//! The ways in which the process ends other than by returning from `main`, and what it knows of its terminal.
+//! All that the command does with `unsafe`: how the process starts, the ways in which it ends other than by
+//! returning from `main`, and what the C library says of its locale.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
 use crate::report::FATAL;
+
+/// Runs before Rust's own start-up, which would make a closed stream one that swallows all that is written.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static BEFORE_MAIN: extern "C" fn() = fill_closed_streams;
+
+/// Opens each closed standard stream the wrong way round. No file can then take its number, and using it fails.
+extern "C" fn fill_closed_streams() {
+    for (descriptor, mode) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_RDONLY)] {
+        // SAFETY: the path is a C string. The lower numbers are taken, so `open` gives the one that is closed.
+        unsafe {
+            if libc::fcntl(descriptor, libc::F_GETFD) == -1 {
+                libc::open(c"/dev/null".as_ptr(), mode);
+            }
+        }
+    }
+}
 
 /// The system's allocator, but with a message and gawk's status where Rust would abort.
 struct Allocator;

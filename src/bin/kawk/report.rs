@@ -6,8 +6,8 @@ use kawk::{Diagnostic, ErrorKind};
 
 use crate::process;
 
-/// gawk's status for a command line that it cannot read.
-const UNREADABLE: u8 = 1;
+/// gawk's status for a command line that it cannot read, and for the last of its output if that is lost.
+const ERROR: u8 = 1;
 /// gawk's status for any other failure.
 pub const FATAL: u8 = 2;
 
@@ -19,11 +19,19 @@ pub enum Failure {
 
 impl Failure {
     pub fn usage(message: impl Into<String>) -> Self {
-        Self::Reported { diagnostics: vec![Diagnostic::error(message)], status: UNREADABLE }
+        Self::Reported { diagnostics: vec![Diagnostic::error(message)], status: ERROR }
     }
 
     pub fn fatal(message: impl Into<String>) -> Self {
         Self::Reported { diagnostics: vec![Diagnostic::error(message)], status: FATAL }
+    }
+
+    pub fn of_output(error: io::Error) -> Self {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            return Self::BrokenPipe;
+        }
+        let diagnostics = vec![Diagnostic::error(format!("cannot write to standard output: {error}"))];
+        Self::Reported { diagnostics, status: ERROR }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Self {
