@@ -21,6 +21,8 @@
 //! A program can read and write files and start commands, unless [`Options::sandbox`] is set.
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod command;
 mod diagnostic;
 mod error;
 #[doc(hidden)]
@@ -33,11 +35,12 @@ mod program;
 mod run;
 mod value;
 
+pub use awk_jit::Engine;
 pub use awk_runtime::settings::{Dialect, InputFormat, Lint, OutputFormat};
 
 pub use crate::diagnostic::{Diagnostic, Place, Severity};
 pub use crate::error::{Error, ErrorKind};
-pub use crate::options::{Engine, Options};
+pub use crate::options::Options;
 pub use crate::program::{Program, Source};
 pub use crate::run::{Outcome, Run};
 pub use crate::value::Value;

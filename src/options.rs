@@ -1,4 +1,6 @@
 //! The choices that hold for a program and all its runs, and how the inner crates are told of them.
+//!
+//! [`Options`] repeats fields of theirs on purpose: it has to last, and they are free to change.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -6,7 +8,7 @@ use std::num::NonZeroUsize;
 use awk_runtime::host::Language;
 use awk_runtime::settings::{DataOptions, Settings};
 
-use crate::{Dialect, InputFormat, Lint, OutputFormat};
+use crate::{Dialect, Engine, InputFormat, Lint, OutputFormat};
 
 /// How a program is read and run. Most fields stand for the flag that they name, which `kawk --help` describes.
 ///
@@ -77,31 +79,9 @@ pub struct Options {
     pub block_size: Option<usize>,
 }
 
-/// What runs a program. The answers are the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Starts in the interpreter and compiles what gets hot.
-    #[default]
-    Auto,
-    /// Compiles before it starts.
-    Jit,
-    /// Never compiles.
-    Interpreter,
-    /// Compiles after this many calls and loop turns, for tests of the switch.
-    #[doc(hidden)]
-    SwitchAfter(usize),
-}
-
 impl Options {
     pub(crate) fn for_engine(&self, keep_variables: bool) -> awk_jit::Options {
-        let engine = match self.engine {
-            Engine::Auto => awk_jit::Engine::Auto,
-            Engine::Jit => awk_jit::Engine::Jit,
-            Engine::Interpreter => awk_jit::Engine::Interp,
-            Engine::SwitchAfter(steps) => awk_jit::Engine::SwitchAfter(steps),
-        };
-        awk_jit::Options { engine, keep_variables, jobs: self.jobs }
+        awk_jit::Options { engine: self.engine, keep_variables, jobs: self.jobs }
     }
 
     pub(crate) fn for_front(&self) -> awk_front::Options {

@@ -1,17 +1,17 @@
 //! The choices on the command line that change how a program is read.
+//!
+//! The runtime has a [`Dialect`] and a [`Lint`] of its own, since it shares no crate with the front end.
 
 use std::ffi::OsString;
 
 use crate::lexer::is_identifier;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dialect {
-    /// `--posix`.
-    Posix,
-    /// `--traditional`.
-    Traditional,
     #[default]
     Gnu,
+    Traditional,
+    Posix,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

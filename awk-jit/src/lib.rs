@@ -27,15 +27,19 @@ use crate::interpreter::{Admit, Interpreter};
 pub use crate::parallel::Timing;
 use crate::tiers::Tiers;
 
-/// What runs a program.
+/// What runs a program. The answers are the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Engine {
     /// Starts in the interpreter and compiles what gets hot.
     #[default]
     Auto,
+    /// Compiles before it starts.
     Jit,
-    Interp,
-    /// Goes native after this many calls and loop turns, so that tests can try the switch anywhere.
+    /// Never compiles.
+    Interpreter,
+    /// Compiles after this many calls and loop turns, for tests of the switch.
+    #[doc(hidden)]
     SwitchAfter(usize),
 }
 

@@ -50,7 +50,7 @@ impl<'a> Tiers<'a> {
             Engine::Auto if function.instructions.len() > LARGEST_COMPILED => usize::MAX,
             Engine::Auto => (STARTING + INFERRING * size).max(COMPILING * function.instructions.len()),
             Engine::Jit | Engine::SwitchAfter(_) => 0,
-            Engine::Interp => usize::MAX,
+            Engine::Interpreter => usize::MAX,
         };
         let mut heat: Vec<_> = program
             .functions

@@ -1,7 +1,9 @@
 //! What is fixed for a whole run: the dialect, the locale and the data options.
 
+/// Which awk a program is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dialect {
+    /// With all of GNU awk's extensions.
     #[default]
     Gnu,
     /// `--traditional`.
@@ -10,11 +12,15 @@ pub enum Dialect {
     Posix,
 }
 
+/// What doubtful or unportable code draws.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Lint {
+    /// Nothing.
     #[default]
     Off,
+    /// A warning, as with `--lint`.
     Warn,
+    /// An error, as with `--lint=fatal`.
     Fatal,
 }
 
@@ -25,14 +31,19 @@ pub enum InputFormat {
     /// By `RS` and `FS`.
     #[default]
     Plain,
+    /// `--csv`.
     Csv,
+    /// `--tsv`.
     Tsv,
+    /// `--jsonl`.
     JsonLines,
 }
 
+/// How `print` writes its values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OutputFormat {
+    /// As they are.
     #[default]
     Plain,
     /// `--ocsv`.

@@ -6,7 +6,6 @@ mod completions;
 mod flag;
 mod flags;
 mod help;
-mod locale;
 mod manual;
 mod parse;
 mod parts;

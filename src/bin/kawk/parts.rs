@@ -30,19 +30,17 @@ pub enum Task {
 
 /// `N` whole numbers with a separator between them.
 fn numbers<const N: usize>(text: &OsStr, separator: char) -> Option<[u64; N]> {
-    let numbers = text.to_str()?.split(separator).map(|digits| digits.parse().ok().filter(|&n| n < 1 << 52));
+    /// Counts become awk's numbers, which must still be exact when more records are added.
+    const TOO_MANY: u64 = 1 << 52;
+    let numbers = text.to_str()?.split(separator).map(|digits| digits.parse().ok().filter(|&n| n < TOO_MANY));
     numbers.collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
 impl Typed {
     pub fn resolve(self) -> Result<Option<Task>, Failure> {
         let part = self.part()?;
-        if [self.merges, self.checks, self.counts, self.state.is_some()]
-            .iter()
-            .filter(|&&given| given)
-            .count()
-            > 1
-        {
+        let tasks = [self.merges, self.checks, self.counts, self.state.is_some()];
+        if tasks.into_iter().filter(|&is_given| is_given).count() > 1 {
             let message =
                 "only one of `--save-state`, `--merge`, `--check-split` and `--count-records` can be used";
             return Err(Failure::usage(message));

@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::CStr;
 use std::io::Write;
 
 use crate::report::FATAL;
@@ -84,12 +85,11 @@ pub fn report_panics() {
 /// Ends the process, after what it has printed, without taking a lock or any memory.
 #[cold]
 fn fail(line: &[u8]) -> ! {
-    // SAFETY: this does not return, and the pointer and the length are those of one slice.
-    unsafe {
-        awk_runtime::stream::rescue_output();
-        libc::write(libc::STDERR_FILENO, line.as_ptr().cast(), line.len());
-        libc::_exit(FATAL.into())
-    }
+    // SAFETY: this never returns to the call that it interrupted.
+    unsafe { kawk::command::rescue_output() };
+    let _ = rustix::io::write(rustix::stdio::stderr(), line);
+    // SAFETY: no pointers are involved.
+    unsafe { libc::_exit(FATAL.into()) }
 }
 
 /// Dies of `SIGPIPE`, which shells expect of a filter whose reader has gone and do not remark on.
@@ -103,14 +103,19 @@ pub fn end_as_by_broken_pipe() -> ! {
     }
 }
 
-/// The width of the terminal on standard error, unless the shell has put this process in the background.
-pub fn columns_if_in_foreground() -> Option<usize> {
-    const USUAL: usize = 80;
-    let mut window = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
-    // SAFETY: the request fills in a `winsize` or fails, and the other calls take no pointers.
-    let is_in_foreground = unsafe {
-        libc::ioctl(libc::STDERR_FILENO, libc::TIOCGWINSZ, &raw mut window);
-        [-1, libc::getpgrp()].contains(&libc::tcgetpgrp(libc::STDERR_FILENO))
-    };
-    is_in_foreground.then_some(if window.ws_col == 0 { USUAL } else { window.ws_col.into() })
+/// Whether the locale that the environment names is installed, and has UTF-8 characters.
+pub fn has_utf8_codeset() -> bool {
+    // SAFETY: the locale is used only if it was made, on this thread alone, and is freed after the thread has
+    // left it and the codeset's name has been read.
+    unsafe {
+        let locale = libc::newlocale(libc::LC_CTYPE_MASK, c"".as_ptr(), std::ptr::null_mut());
+        if locale.is_null() {
+            return false;
+        }
+        let previous = libc::uselocale(locale);
+        let is_utf8 = CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8";
+        libc::uselocale(previous);
+        libc::freelocale(locale);
+        is_utf8
+    }
 }

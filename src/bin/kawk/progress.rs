@@ -9,14 +9,18 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::process;
+use rustix::process::getpgrp;
+use rustix::termios::{tcgetpgrp, tcgetwinsize};
 
 /// How long a run takes before it shows a bar unasked.
 const DELAY: Duration = Duration::from_secs(2);
 const TERMINAL_PACE: Duration = Duration::from_millis(200);
 /// Where standard error is no terminal, each report is a line.
 const LOG_PACE: Duration = Duration::from_secs(2);
-const BAR_WIDTHS: [usize; 2] = [8, 40];
+const NARROWEST_BAR: usize = 8;
+const WIDEST_BAR: usize = 40;
+/// The columns that are kept for the figures, so that the bar keeps its width while they change theirs.
+const FIGURES_WIDTH: usize = 56;
 const ERASE_LINE: &str = "\r\x1b[K";
 
 pub struct Progress {
@@ -75,7 +79,7 @@ impl Progress {
         }
         if !self.is_terminal {
             say(&format!("kawk: {}\n", line(None)));
-        } else if let Some(columns) = process::columns_if_in_foreground() {
+        } else if let Some(columns) = columns_if_in_foreground() {
             // The last column is left free, since filling it would wrap the line.
             say(&format!("\r{}\x1b[K\r", line(Some(columns - 1))));
             screen.is_drawn = true;
@@ -121,6 +125,14 @@ impl Screen {
     }
 }
 
+/// The width of the terminal on standard error, unless the shell has put this process in the background.
+fn columns_if_in_foreground() -> Option<usize> {
+    const USUAL: usize = 80;
+    let is_in_background = tcgetpgrp(io::stderr()).is_ok_and(|group| group != getpgrp());
+    let columns = tcgetwinsize(io::stderr()).ok().map(|window| usize::from(window.ws_col));
+    (!is_in_background).then(|| columns.filter(|&columns| columns > 0).unwrap_or(USUAL))
+}
+
 fn say(text: &str) {
     // If this fails, there is nobody to tell.
     let _ = io::stderr().write_all(text.as_bytes());
@@ -148,9 +160,8 @@ fn describe(read: u64, total: Option<u64>, elapsed: Duration, width: Option<usiz
         Some(total) => {
             let (percent, left) = (100 * read / total, clock(((total - read) as f64 / rate).ceil() as u64));
             let figures = format!("{percent:3}%  {done} of {}, {speed}/s, {left} left", size(total as f64));
-            // The bar keeps its width while the figures change theirs.
-            match width.unwrap_or(0).saturating_sub(56).min(BAR_WIDTHS[1]) {
-                cells if cells < BAR_WIDTHS[0] => figures.trim_start().into(),
+            match width.unwrap_or(0).saturating_sub(FIGURES_WIDTH).min(WIDEST_BAR) {
+                cells if cells < NARROWEST_BAR => figures.trim_start().into(),
                 cells => format!("[{:cells$}] {figures}", "=".repeat(cells * percent as usize / 100)),
             }
         }

@@ -2,12 +2,12 @@
 
 use std::ffi::OsString;
 
-use awk_runtime::variables::as_assignment;
+use kawk::command::as_assignment;
 use kawk::{Diagnostic, Dialect, InputFormat, Lint, Options, Source};
 
-use crate::locale;
 use crate::parse::{Assignment, Typed, View, split_at_equals};
 use crate::parts::Task;
+use crate::process;
 use crate::report::Failure;
 
 /// What the environment adds to the command line.
@@ -22,8 +22,20 @@ impl Environment {
         Self {
             posixly_correct: std::env::var_os("POSIXLY_CORRECT").is_some(),
             search_path: std::env::var_os("AWKPATH"),
-            utf8: locale::is_utf8(),
+            utf8: locale_is_utf8(),
         }
+    }
+}
+
+/// As in gawk, a locale that is not installed counts as `C`.
+fn locale_is_utf8() -> bool {
+    let variables = ["LC_ALL", "LC_CTYPE", "LANG"];
+    let name = variables.into_iter().filter_map(std::env::var_os).find(|name| !name.is_empty());
+    // The usual names are answered without loading the locale's files.
+    match name.as_ref().map_or(&b"C"[..], |name| name.as_encoded_bytes()) {
+        b"C" | b"POSIX" => false,
+        b"C.UTF-8" | b"C.utf8" => true,
+        _ => process::has_utf8_codeset(),
     }
 }
 
@@ -62,9 +74,9 @@ pub fn resolve(mut typed: Typed, environment: Environment) -> Result<Job, Failur
         typed.add_text(bare_program.insert(text));
     }
     let operands = typed.operands.iter().filter_map(|operand| variable(operand.as_encoded_bytes()).ok());
-    typed.options.assigned = Some(operands.chain(assignments.clone()).map(|(name, _)| name).collect());
+    let assigned = operands.chain(assignments.clone()).map(|(name, _)| name).collect();
     // The operands that a merge will carry out are still in its state files.
-    typed.options.assigned.take_if(|_| matches!(task, Some(Task::Merge)));
+    typed.options.assigned = (!matches!(task, Some(Task::Merge))).then_some(assigned);
     let Typed { sources, options, operands, view, reports_share, progress, warnings, .. } = typed;
     Ok(Job {
         sources,
