@@ -150,8 +150,12 @@ impl Builtin {
         }
     }
 
-    /// Whether it exists with no `@load`.
-    pub fn is_standard(self) -> bool {
+    /// Those that exist with no `@load`.
+    pub fn standard() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|builtin| builtin.is_standard())
+    }
+
+    fn is_standard(self) -> bool {
         !matches!(self.provider(), Provider::Extension(_))
     }
 
@@ -175,7 +179,7 @@ impl Builtin {
 
 /// The functions that need no `@load`.
 pub fn built_in_functions() -> Vec<&'static str> {
-    Builtin::ALL.iter().filter(|builtin| builtin.is_standard()).map(|builtin| builtin.name()).collect()
+    Builtin::standard().map(Builtin::name).collect()
 }
 
 /// Whether this word is a keyword or a built-in function, and so cannot name a global variable.

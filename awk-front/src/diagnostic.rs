@@ -6,21 +6,13 @@ use foldhash::HashSet;
 use crate::options::Lint;
 
 /// How grave a diagnostic is. The two kinds of error differ only in gawk's exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     Warning,
+    /// Status 1.
     Error,
+    /// Status 2.
     Fatal,
-}
-
-impl Severity {
-    pub fn exit_status(self) -> u8 {
-        match self {
-            Self::Warning => 0,
-            Self::Error => 1,
-            Self::Fatal => 2,
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

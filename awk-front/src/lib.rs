@@ -43,7 +43,7 @@ pub struct Compiled {
 
 /// Compiles the sources as one program, adding to them the files that it includes.
 ///
-/// A failure holds the warnings too, in order. The exit status is that of its greatest [`Severity`].
+/// A failure holds the warnings too, in order.
 pub fn compile(sources: &mut Sources, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
     let (arena, mut diagnostics) = (Bump::new(), Diagnostics::new(options.lint));
     let mut tree = parser::parse(&arena, sources, options, &mut diagnostics);

@@ -32,7 +32,7 @@ pub(crate) fn for_function(name: &str, symbols: &Symbols) -> Option<String> {
         Some(_) => return Some("it is a GNU extension, and those are turned off".into()),
         None => {}
     }
-    let builtins = Builtin::ALL.iter().filter(|builtin| builtin.is_standard()).map(|builtin| builtin.name());
+    let builtins = Builtin::standard().map(|builtin| builtin.name());
     let functions = symbols.callable().map(|(_, function)| function.name);
     let meant = match name {
         "len" | "strlen" | "size" => "length",

@@ -15,16 +15,18 @@ _SHORT = {
     "v": "assign",
     "F": "field-separator",
     "j": "jobs",
+    "E": "exec",
+    "W": "W",
 }
-_SHORT |= {"E": "exec", "W": "W"}
 #: gawk's flags may be abbreviated. kawk's own may not.
 _GAWK_WITH_VALUE = ("file", "source", "exec", "include", "load", "assign", "field-separator")
 _KAWK_WITH_VALUE = ("encoding", "engine", "jobs", "block-size")
 #: These short flags take the rest of their word, and never the next.
 _SHORT_WITH_OPTIONAL_VALUE = "LDpod"
-#: The flags that a job gives for itself, or that would mean something else on a cluster.
-_RESERVED = {"part", "save-state", "merge", "check-split", "count-records", "records-before", "streamed"}
-_RESERVED |= {"exec", "W", "explain", "dump"}
+#: The flags that a job gives for itself.
+_OF_PARTS = ("part", "save-state", "merge", "check-split", "count-records", "records-before", "streamed")
+#: Those, and the flags that would mean something else on a cluster.
+_RESERVED = (*_OF_PARTS, "exec", "W", "explain", "dump")
 
 
 @dataclass

@@ -24,7 +24,7 @@ use crate::syntax::{
 };
 
 /// A comparison function is given two subscripts and their elements.
-const COMPARISON_ARGUMENTS: usize = 4;
+pub(crate) const COMPARISON_ARGUMENTS: usize = 4;
 
 /// The orders that the program can sort by.
 #[derive(Default)]
@@ -56,9 +56,8 @@ pub(super) fn define_indirect_calls<'a>(arena: &'a Bump, tree: &mut Tree<'a>) {
     if undefined.is_empty() {
         return;
     }
-    let builtins = Builtin::ALL.iter().filter(|builtin| builtin.is_standard());
     let functions = tree.symbols.callable().map(|(function, _)| Callee::Function(function));
-    let callees: Vec<_> = functions.chain(builtins.copied().map(Callee::Builtin)).collect();
+    let callees: Vec<_> = functions.chain(Builtin::standard().map(Callee::Builtin)).collect();
     let table = Writer { arena, span: Span::default() }.table(tree, "%callees", &callees);
     for (function, count) in undefined {
         let writer = Writer { arena, span: tree.symbols[function].span };

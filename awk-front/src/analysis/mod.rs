@@ -9,8 +9,9 @@ mod survey;
 use awk_ir::Span;
 use bumpalo::Bump;
 
+pub(crate) use self::dispatch::COMPARISON_ARGUMENTS;
 pub(crate) use self::escapes::{Escapes, Flow};
-pub(crate) use self::shapes::{Shapes, Uses};
+pub(crate) use self::shapes::{MIXED_CLASS, Shapes, Uses};
 use self::survey::Survey;
 use crate::diagnostic::Diagnostics;
 use crate::options::Options;

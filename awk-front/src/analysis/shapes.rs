@@ -8,6 +8,9 @@ use awk_ir::{Kinds, Storage, Type};
 use super::graph::{components, spread};
 use crate::syntax::{Home, Symbols, VariableId};
 
+/// The class of subarrays, and of any other array whose elements can be anything.
+pub(crate) const MIXED_CLASS: u32 = 0;
+
 bitflags::bitflags! {
     /// What is done with a variable.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -105,7 +108,8 @@ impl Usage {
                 self.note(parameter, Uses::ANYTHING);
             }
         }
-        let facts = self.variables.iter().map(|&uses| Facts { uses, storage: Storage::Scalar, class: 0 });
+        let facts =
+            self.variables.iter().map(|&uses| Facts { uses, storage: Storage::Scalar, class: MIXED_CLASS });
         let mut shapes = Shapes { facts: facts.collect(), classes: vec![self.subarrays | Uses::ANYTHING] };
         shapes.place_globals(symbols);
         shapes.group_arrays(&self.arguments);
@@ -149,7 +153,8 @@ impl Shapes {
 
     /// Whether an element of this class that goes to these uses must be taken as it is, and not as a scalar.
     pub fn passes_whole(&self, class: u32, uses: Uses) -> bool {
-        self.is_open(class) || (class == 0 && (uses.contains(Uses::MEASURED) || !uses.contains(Uses::SCALAR)))
+        let takes_array = uses.contains(Uses::MEASURED) || !uses.contains(Uses::SCALAR);
+        self.is_open(class) || (class == MIXED_CLASS && takes_array)
     }
 
     /// Whether `SYMTAB` is used with other than literal names.
@@ -201,8 +206,8 @@ impl Shapes {
                 self.classes.push(shared[root]);
                 self.classes.len() as u32 - 1
             } else {
-                self.classes[0] |= shared[root];
-                0
+                self.classes[MIXED_CLASS as usize] |= shared[root];
+                MIXED_CLASS
             };
         }
     }
@@ -215,7 +220,7 @@ impl Shapes {
         });
         let mut holds_array: Vec<bool> = at_first.collect();
         for &(parameter, array) in &usage.elements {
-            let class = array.map_or(0, |array| self.class(array));
+            let class = array.map_or(MIXED_CLASS, |array| self.class(array));
             holds_array[parameter.index()] |= self.passes_whole(class, self.uses(parameter));
         }
         let forward = usage.arguments.iter().map(|&(parameter, variable)| (variable, parameter));

@@ -4,7 +4,7 @@ use awk_ir::{Op, Span, Storage, Value};
 
 use super::Lowering;
 use super::place::PlaceKind;
-use crate::analysis::Uses;
+use crate::analysis::{MIXED_CLASS, Uses};
 use crate::descend::Descend;
 use crate::syntax::{ExprKind, Node, Nodes, VariableId};
 
@@ -36,11 +36,13 @@ impl<'a> Lowering<'a, '_> {
                 }
                 found
             }
-            PlaceKind::Element(element) => return (self.mention(element, Op::LoadSubarray, expr.span), 0),
-            PlaceKind::Symbol(name) => (self.ir.op(Op::LoadSymbol, &[name]), 0),
+            PlaceKind::Element(element) => {
+                return (self.mention(element, Op::LoadSubarray, expr.span), MIXED_CLASS);
+            }
+            PlaceKind::Symbol(name) => (self.ir.op(Op::LoadSymbol, &[name]), MIXED_CLASS),
             PlaceKind::Field(_) | PlaceKind::Member(..) | PlaceKind::Temporary(_) => {
                 self.fail(expr.span, "this argument must be an array");
-                return (self.ir.op(Op::NewArray, &[]), 0);
+                return (self.ir.op(Op::NewArray, &[]), MIXED_CLASS);
             }
         };
         let name = self.name_of(expr);
@@ -152,8 +154,8 @@ impl<'a> Lowering<'a, '_> {
             let is_present = self.at(span).op_with(Op::Contains, class, &[array, key]);
             let done = *done.get_or_insert_with(|| self.ir.new_block());
             self.guard(is_present, done);
-            (array, class) =
-                (self.mention(Element { array, class, key, position: None }, Op::LoadSubarray, span), 0);
+            array = self.mention(Element { array, class, key, position: None }, Op::LoadSubarray, span);
+            class = MIXED_CLASS;
         }
         self.at(target.span).op_with(Op::Delete, class, &[array, last]);
         if let Some(done) = done {

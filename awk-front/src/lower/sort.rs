@@ -5,6 +5,7 @@
 use awk_ir::{Arguments, Op, SortPurpose, Span, Value};
 
 use super::Lowering;
+use crate::analysis::COMPARISON_ARGUMENTS;
 use crate::syntax::{Node, Nodes, VariableId};
 
 impl<'a> Lowering<'a, '_> {
@@ -46,7 +47,9 @@ impl<'a> Lowering<'a, '_> {
         let wants_more = self.ir.op(Op::SortStep, &[answer]);
         self.guard(wants_more, done);
         let mut operands = Arguments::from_iter([order]);
-        operands.extend((0..4).map(|index| self.ir.op_with(Op::SortArgument, index, &[])));
+        operands.extend(
+            (0..COMPARISON_ARGUMENTS as u32).map(|index| self.ir.op_with(Op::SortArgument, index, &[])),
+        );
         let answer = self.call_with(comparator, operands);
         self.carry(answer, step);
         self.ir.switch_to(done);

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use awk_ir::{Global, Program, Span, Storage};
 use foldhash::HashMap;
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, MIXED_CLASS};
 use crate::builtin::built_in_functions;
 use crate::syntax::{Definition, FunctionId, Home, Tree, VariableId};
 
@@ -86,7 +86,12 @@ impl Tables<'_> {
 
     pub fn new_flag(&mut self, name: String) -> u32 {
         let flag = self.globals.len() as u32;
-        self.globals.push(Global { name, storage: Storage::Scalar, class: 0, span: Span::default() });
+        self.globals.push(Global {
+            name,
+            storage: Storage::Scalar,
+            class: MIXED_CLASS,
+            span: Span::default(),
+        });
         self.flags.push(flag);
         flag
     }

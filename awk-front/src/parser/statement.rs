@@ -297,12 +297,19 @@ fn redirection(kind: Kind) -> Option<Redirect> {
     }
 }
 
-/// What two labels share if they are the same case: their text, or nothing for `default`. Regexes may repeat.
-fn identity(label: Option<Node>) -> Option<Option<Vec<u8>>> {
+/// What two labels share if they are the same case.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    Default,
+    Text(Vec<u8>),
+}
+
+/// Nothing for a regex, which may repeat.
+fn identity(label: Option<Node>) -> Option<Identity> {
     match label.map(|label| label.kind) {
-        None => Some(None),
-        Some(ExprKind::Number(number)) => Some(Some(number.to_string().into_bytes())),
-        Some(ExprKind::String(text)) => Some(Some(text.to_vec())),
+        None => Some(Identity::Default),
+        Some(ExprKind::Number(number)) => Some(Identity::Text(number.to_string().into_bytes())),
+        Some(ExprKind::String(text)) => Some(Identity::Text(text.to_vec())),
         Some(_) => None,
     }
 }

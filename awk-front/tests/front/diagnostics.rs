@@ -1,6 +1,6 @@
 //! What is said about a bad or doubtful program, where, and with which exit status.
 
-use awk_front::{Diagnostic, Dialect, Lint, Options, Sources};
+use awk_front::{Diagnostic, Dialect, Lint, Options, Severity, Sources};
 
 use crate::sources;
 
@@ -10,7 +10,12 @@ fn found_in(mut sources: Sources, options: &Options) -> Vec<(u8, String, String)
     let summary = |Diagnostic { severity, message, span, label, related, help }| {
         let marked = sources.locate(span).map_or(&[][..], |place| &place.text[place.range]);
         let words = [Some(message), label, related.map(|(_, label)| label), help].into_iter().flatten();
-        (severity.exit_status(), String::from_utf8_lossy(marked).into(), words.collect::<Vec<_>>().join("\n"))
+        let status = match severity {
+            Severity::Warning => 0,
+            Severity::Error => 1,
+            Severity::Fatal => 2,
+        };
+        (status, String::from_utf8_lossy(marked).into(), words.collect::<Vec<_>>().join("\n"))
     };
     found.into_iter().map(summary).collect()
 }
