@@ -10,10 +10,14 @@ use crate::descend::Descend;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::options::{Lint, Options};
 use crate::sources::Sources;
+use crate::suggest;
 use crate::syntax::{
     Body, Definition, Expr, ExprKind, Home, Node, Nodes, Part, Pattern, StatementKind, Symbol, Tree,
     VariableId,
 };
+
+/// A shorter name, such as `foo`, is near some keyword by chance.
+const SHORTEST_SLIP: usize = 4;
 
 pub(crate) fn check(
     tree: &Tree,
@@ -22,8 +26,8 @@ pub(crate) fn check(
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) {
-    if options.assigned.is_some() {
-        unset_names(tree, analysis, sources, diagnostics);
+    if options.is_from_command_line() {
+        unset_names(tree, analysis, sources, options, diagnostics);
     }
     if options.lint == Lint::Off {
         return;
@@ -47,7 +51,13 @@ pub(crate) fn check(
 }
 
 /// The slips of a one-liner that awk reads as variables which nothing sets. These warnings need no `--lint`.
-fn unset_names(tree: &Tree, analysis: &Analysis, sources: &Sources, diagnostics: &mut Diagnostics) {
+fn unset_names(
+    tree: &Tree,
+    analysis: &Analysis,
+    sources: &Sources,
+    options: &Options,
+    diagnostics: &mut Diagnostics,
+) {
     let never_set = |id: VariableId, span| {
         let variable = &tree.symbols[id];
         let is_plain_global = matches!(variable.home, Home::Global(_)) && variable.fixed.is_none();
@@ -58,10 +68,22 @@ fn unset_names(tree: &Tree, analysis: &Analysis, sources: &Sources, diagnostics:
         let Some(name) = never_set(variable, span) else { continue };
         let warning =
             Diagnostic::warning(span, format!("`{name}` is never set, so `${name}` is the whole record"));
-        diagnostics.push_once(warning.with_help(format!(
-            "the shell expands nothing inside single quotes: pass `-v {name}=\"${name}\"`, and write `{name}` \
-             for its value"
-        )));
+        diagnostics.push_once(warning.with_help(match options.named_columns {
+            true => format!("the column of that name is `@\"{name}\"`; pass a shell variable with `-v`"),
+            false => format!(
+                "the shell expands nothing inside single quotes: pass `-v {name}=\"${name}\"`, and write \
+                 `{name}` for its value"
+            ),
+        }));
+    }
+    for &(variable, span) in &analysis.leading_variables {
+        if let Some(name) = never_set(variable, span)
+            && name.len() >= SHORTEST_SLIP
+            && let Some(meant) = suggest::for_statement(name)
+        {
+            let warning = Diagnostic::warning(span, format!("`{name}` is not a keyword, and is never set"));
+            diagnostics.push_once(warning.with_label(format!("did you mean `{meant}`?")));
+        }
     }
     for rule in &tree.rules {
         if let Pattern::When(&Expr { kind: ExprKind::Variable(variable), span }) = rule.pattern

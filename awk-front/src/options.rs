@@ -48,6 +48,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Only the command knows beforehand all that will be assigned.
+    pub(crate) fn is_from_command_line(&self) -> bool {
+        self.assigned.is_some()
+    }
+
     /// The names of `assigned` that are well formed, with no `awk::`.
     pub(crate) fn assigned_variables(&self) -> impl Iterator<Item = &str> {
         let names = self.assigned.iter().flatten().map(|name| name.strip_prefix("awk::").unwrap_or(name));

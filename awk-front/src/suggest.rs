@@ -20,6 +20,16 @@ pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
     near.min_by_key(|&(distance, _)| distance).map(|(_, candidate)| candidate)
 }
 
+/// The keyword that a statement's first word was meant to be.
+pub(crate) fn for_statement(word: &str) -> Option<&'static str> {
+    match word {
+        "echo" | "puts" => Some("print"),
+        "elif" | "elsif" | "elseif" => Some("else if"),
+        "foreach" => Some("for"),
+        _ => nearest(word, ["print", "printf", "if", "else", "while", "for", "switch", "delete", "return"]),
+    }
+}
+
 /// How to mend a call of a function that is not defined.
 pub(crate) fn for_function(name: &str, symbols: &Symbols) -> Option<String> {
     let local = name.rsplit("::").next().unwrap_or(name);
@@ -40,6 +50,7 @@ pub(crate) fn for_function(name: &str, symbols: &Symbols) -> Option<String> {
         "lower" | "lowercase" => "tolower",
         "upper" | "uppercase" => "toupper",
         "replace" => "gsub",
+        "round" => return Some("`sprintf(\"%.0f\", x)` rounds, and `int(x)` cuts toward zero".into()),
         _ => nearest(name, functions.chain(builtins).chain(["print", "printf"]))?,
     };
     Some(format!("did you mean `{meant}`?"))

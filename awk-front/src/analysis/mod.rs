@@ -29,6 +29,8 @@ pub(crate) struct Analysis {
     pub comparator: Option<FunctionId>,
     /// Each `$name`, with its place.
     pub fields_by_variable: Vec<(VariableId, Span)>,
+    /// Each variable that stands where a statement's keyword could, with its place.
+    pub leading_variables: Vec<(VariableId, Span)>,
 }
 
 impl Analysis {
@@ -66,5 +68,6 @@ pub(crate) fn analyse<'a>(
         has_typed_regex: survey.has_typed_regex,
         comparator,
         fields_by_variable: survey.fields_by_variable,
+        leading_variables: survey.leading_variables,
     }
 }

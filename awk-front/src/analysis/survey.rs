@@ -21,6 +21,7 @@ pub(super) struct Survey<'a> {
     pub sets_walk_order: bool,
     pub has_typed_regex: bool,
     pub fields_by_variable: Vec<(VariableId, Span)>,
+    pub leading_variables: Vec<(VariableId, Span)>,
     /// The code that has a `for (k in a)`.
     walkers: Vec<Caller>,
     /// The code that gives `asort` or `asorti` an order.
@@ -111,6 +112,12 @@ impl<'a> Walk<'a, '_> {
                 self.assigned(key, None);
                 self.array(array, Uses::empty());
                 return self.body(body);
+            }
+            StatementKind::Expr(expr) => {
+                let first = expr.first_piece();
+                if let ExprKind::Variable(variable) = first.kind {
+                    self.survey.leading_variables.push((variable, first.span));
+                }
             }
             StatementKind::Exit(_) => self.survey.calls.note(self.caller, Escapes::EXIT),
             StatementKind::Next if in_function => self.survey.calls.note(self.caller, Escapes::NEXT),

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use super::is_continuation;
 use crate::options::{Dialect, Options};
 
 /// An escape sequence that does not mean what it seems to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Oddity {
     /// The backslash is dropped.
-    Unknown(u8),
+    Unknown,
     /// `\u` names no character of the locale, and stands for `?`.
     NoSuchCharacter,
     /// The string goes on in the next line.
@@ -87,7 +88,11 @@ fn escape(text: &[u8], options: &Options, decoded: &mut Vec<u8>) -> (usize, Opti
             }
             (b'?', 1 + length, Some(Oddity::NoSuchCharacter))
         }
-        [byte, ..] => (byte, 1, Some(Oddity::Unknown(byte))),
+        [_, ref rest @ ..] => {
+            let length = 1 + rest.iter().take_while(|&&byte| is_continuation(byte)).count();
+            decoded.extend_from_slice(&text[..length]);
+            return (length, Some(Oddity::Unknown));
+        }
     };
     decoded.push(byte);
     (length, oddity)

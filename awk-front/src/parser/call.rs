@@ -61,9 +61,12 @@ impl<'a> Parser<'a, '_> {
             _ if builtin == Builtin::Length => &[],
             _ => {
                 let error = Diagnostic::error(name, format!("`{}` is a built-in function", builtin.name()));
-                return Err(error
-                    .with_label("call it with `(...)`, or choose another name for a variable")
-                    .into());
+                let label = match builtin {
+                    Builtin::And => "it combines bits; the logical and is `&&`",
+                    Builtin::Or => "it combines bits; the logical or is `||`",
+                    _ => "call it with `(...)`, or choose another name for a variable",
+                };
+                return Err(error.with_label(label).into());
             }
         };
         if builtin.provider() == Provider::Gnu {

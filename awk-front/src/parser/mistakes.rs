@@ -10,8 +10,8 @@ use crate::syntax::{ExprKind, Statement, StatementKind};
 
 const SHELL_VARIABLE_HELP: &str = "the shell expands nothing inside single quotes: pass the value with \
                                    `-v name=\"$name\"`, or read `ENVIRON[\"name\"]`";
-const STATEMENT_WORDS: [&str; 9] =
-    ["print", "printf", "if", "else", "while", "for", "switch", "delete", "return"];
+const LOST_FIELD_HELP: &str =
+    "if the program is in double quotes, the shell has taken out `$1` and its like: use single quotes";
 
 impl Parser<'_, '_> {
     /// The current token is not what the grammar wants.
@@ -20,6 +20,9 @@ impl Parser<'_, '_> {
         let (Token { kind, span }, previous) = (self.cursor.token, self.cursor.previous);
         let error =
             || Diagnostic::error(self.place(), format!("expected {wanted}, but found {}", self.found()));
+        if let Some(label) = foreign_operator(self.text(previous.span.to(span))) {
+            return error().with_label(label).into();
+        }
         Box::new(match kind {
             Kind::UnclosedString => Diagnostic::error(span, "this string never ends")
                 .with_label("a closing `\"` is missing from this line"),
@@ -28,17 +31,8 @@ impl Parser<'_, '_> {
                 Diagnostic::error(previous.span.to(span), "`${` belongs to the shell, not to awk")
                     .with_help(SHELL_VARIABLE_HELP)
             }
-            Kind::Assign(None) if previous.kind == Kind::Compare(awk_ir::Relation::Equal) => {
-                error().with_label("`==` compares; awk has no `===`")
-            }
             Kind::Assign(None) if self.cursor.lexer.text_after(span).starts_with(b"~") => {
                 error().with_label("the match operator is `~`")
-            }
-            Kind::Match if previous.kind == Kind::Assign(None) => {
-                error().with_label("the match operator is a plain `~`")
-            }
-            Kind::Assign(None) if previous.kind == Kind::Assign(None) => {
-                error().with_label("`==` has no space in it")
             }
             Kind::Assign(_) if matches!(previous.kind, Kind::Name | Kind::CloseBracket) => error()
                 .with_label("what comes before this cannot be assigned as a whole")
@@ -61,8 +55,23 @@ impl Parser<'_, '_> {
             Kind::Newline if !previous.kind.ends_statement() => {
                 error().with_help("to go on in the next line, end this one with `\\`")
             }
+            _ if self.may_have_lost_a_field() => error().with_help(LOST_FIELD_HELP),
             _ => error(),
         })
+    }
+
+    /// Whether an operand is missing from a typed program that has no `$` at all.
+    fn may_have_lost_a_field(&self) -> bool {
+        use Kind::*;
+        let joins = |kind| {
+            matches!(kind, Arithmetic(_) | Assign(_) | Compare(_) | And | Or | Match | NoMatch | Comma)
+        };
+        let (before, after) = (self.cursor.previous.kind, self.kind());
+        (joins(before) || matches!(before, Newline | OpenBracket | OpenParen | Print))
+            && (joins(after) || matches!(after, Semicolon | CloseBracket | CloseParen | CloseBrace))
+            && self.options.is_from_command_line()
+            && self.sources.is_typed(self.span())
+            && !self.sources.texts().any(|text| text.contains(&b'$'))
     }
 
     /// The current token, or the end of the line before it where there is nothing to underline.
@@ -87,12 +96,7 @@ impl Parser<'_, '_> {
     fn stray(&self) -> Diagnostic {
         let span = self.span();
         let text = self.text(span);
-        let shown = match str::from_utf8(text) {
-            Ok(character @ ("'" | "\\")) => character.to_owned(),
-            Ok(character) => character.escape_debug().to_string(),
-            Err(_) => text.escape_ascii().to_string(),
-        };
-        let message = format!("`{shown}` has no meaning here");
+        let message = format!("`{}` has no meaning here", shown_character(text));
         let help = match self.word(span) {
             "'" => {
                 "strings are written in double quotes; single quotes are for the shell, around the whole program"
@@ -100,6 +104,7 @@ impl Parser<'_, '_> {
             "\u{2018}" | "\u{2019}" | "\u{201c}" | "\u{201d}" => {
                 "this is a typographic quote; use a plain one"
             }
+            "\u{2013}" | "\u{2014}" | "\u{2212}" => "this is a typographic dash; use a plain `-`",
             "`" => "to read a command's output, write `\"command\" | getline line`",
             "&" => "`&&` is the logical and, and `and(a, b)` combines bits",
             "." => "to join strings, write them side by side: `a b`",
@@ -161,20 +166,15 @@ impl Parser<'_, '_> {
         Box::new(match (statement.kind, self.kind()) {
             (_, Kind::CloseParen | Kind::CloseBracket) => error.with_label("this closes nothing"),
             (StatementKind::Expr(expr), _) => {
-                let first = if let ExprKind::Concat([first, ..]) = expr.kind { first } else { expr };
+                let first = expr.first_piece();
                 let symbols = &self.tree.symbols;
                 let word = match first.kind {
                     ExprKind::Variable(variable) => symbols[variable].name,
                     ExprKind::Call(function, _) => symbols[function].name,
                     _ => return error,
                 };
-                let meant = match word {
-                    "elif" | "elsif" | "elseif" => Some("else if"),
-                    "foreach" => Some("for"),
-                    _ => suggest::nearest(word, STATEMENT_WORDS),
-                };
                 let span = Span { start: first.span.start, end: first.span.start + word.len() as u32 };
-                let Some(meant) = meant else { return error };
+                let Some(meant) = suggest::for_statement(word) else { return error };
                 error.with_related(span, format!("did you mean `{meant}`?"))
             }
             (StatementKind::Print { output: Some(_), .. }, Kind::Question | Kind::Compare(_)) => {
@@ -227,5 +227,28 @@ impl Parser<'_, '_> {
     pub(super) fn too_deep(&self) -> Box<Diagnostic> {
         Diagnostic::fatal(self.span(), format!("the program is nested more than {MAX_NESTING} levels deep"))
             .into()
+    }
+}
+
+/// What to write for two tokens that would be one operator in another language.
+fn foreign_operator(text: &[u8]) -> Option<&'static str> {
+    Some(match text {
+        b"===" => "`==` compares; awk has no `===`",
+        b"= =" => "`==` has no space in it",
+        b"<>" | b"!==" => "the operator for unequal is `!=`",
+        b"=>" => "the operator is `>=`",
+        b"=<" => "the operator is `<=`",
+        b"=~" => "the match operator is a plain `~`",
+        b"<<" => "`lshift(a, n)` shifts bits",
+        _ => return None,
+    })
+}
+
+/// One character, or some bytes that make none, as a message quotes it.
+pub(super) fn shown_character(text: &[u8]) -> String {
+    match str::from_utf8(text) {
+        Ok(character @ ("'" | "\\")) => character.to_owned(),
+        Ok(character) => character.escape_debug().to_string(),
+        Err(_) => text.escape_ascii().to_string(),
     }
 }

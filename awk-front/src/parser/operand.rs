@@ -3,6 +3,7 @@
 use awk_ir::{Redirect, Span};
 
 use super::expression::Binding;
+use super::mistakes::shown_character;
 use super::names::Meaning;
 use super::{Parse, Parser};
 use crate::diagnostic::Diagnostic;
@@ -110,6 +111,14 @@ impl<'a> Parser<'a, '_> {
         let dollar = self.advance();
         let index = self.operand()?;
         let field = self.node(ExprKind::Field(index), dollar);
+        if self.options.named_columns
+            && let ExprKind::String([first, ..]) = index.kind
+            && first.is_ascii_alphabetic()
+        {
+            let warning = Diagnostic::warning(field.span, "`$` takes a number, so this is the whole record");
+            self.diagnostics
+                .push(warning.with_label("for the column of this name, write `@` in place of `$`"));
+        }
         let Kind::Step(operator) = self.kind() else { return Ok(field) };
         self.advance();
         Ok(self.node(ExprKind::Step { operator, target: field, postfix: true }, dollar))
@@ -203,12 +212,8 @@ impl<'a> Parser<'a, '_> {
                     format!("`{}` is no character of this locale, and stands for `?`", self.word(span));
                 self.diagnostics.push_once(Diagnostic::warning(span, message));
             }
-            Oddity::Unknown(byte) => {
-                let shown = if byte.is_ascii_graphic() {
-                    char::from(byte).into()
-                } else {
-                    byte.escape_ascii().to_string()
-                };
+            Oddity::Unknown => {
+                let shown = shown_character(&self.text(span)[1..]);
                 let warning =
                     Diagnostic::warning(span, format!("the escape `\\{shown}` means a plain `{shown}`"));
                 self.diagnostics.push_once(warning.with_label("write `\\\\` for a backslash"));

@@ -255,6 +255,11 @@ impl<'a> Expr<'a> {
         expr
     }
 
+    /// What a concatenation starts with, or else the expression itself.
+    pub fn first_piece(&self) -> &Self {
+        if let ExprKind::Concat([first, ..]) = self.kind { first } else { self }
+    }
+
     pub fn as_string(&self) -> Option<&'a [u8]> {
         if let ExprKind::String(text) = self.ungrouped().kind { Some(text) } else { None }
     }

@@ -46,6 +46,12 @@ fn errors_mark_their_cause() {
         ("{ whlie (a) { b } }", 1, "{", "`while`"),
         ("{ if (a) { b }; else c }", 1, "else", "no `if`"),
         ("a < b < c", 1, "<", "&&"),
+        ("$1 <> 2", 1, ">", "`!=`"),
+        ("$1 !== 2", 1, "=", "`!=`"),
+        ("$1 => 2", 1, ">", "`>=`"),
+        ("$1 =~ /a/", 1, "~", "plain `~`"),
+        ("$1 and $2", 1, "and", "`&&`"),
+        ("$1 – 2", 1, "–", "typographic dash"),
         ("{ a + 1 = 2 }", 1, "=", "can be assigned"),
         ("{ a = 1 b = 2 }", 1, "=", "`;` missing"),
         ("{ a = [1] }", 1, "[", "`split`"),
@@ -86,11 +92,20 @@ fn some_warnings_need_no_lint() {
         ("function f(a) { } f(/b/)", 0, "/b/", "0 or 1"),
         ("function f(a) { } f(1, 2)", 0, "2", "more arguments"),
         ("\"\\.\\.\"", 0, "\\.", "plain `.`"),
+        ("\"\\é\"", 0, "\\é", "plain `é`"),
+        ("{ Print $1 }", 0, "Print", "`print`"),
+        ("{ echo \"a\"; given \"b\"; foo }", 0, "echo", "`print`"),
         ("end { print }", 0, "end", "`END`"),
         ("{ i = 1; print $i, $given, $column }", 0, "$column", "-v column="),
     ];
     check(&Options { assigned: Some(vec!["given".into()]), ..Options::default() }, &rows);
     assert_eq!(found_in(sources("$column"), &Options::default()), []);
+}
+
+#[test]
+fn a_column_after_a_dollar_draws_a_warning() {
+    let rows = [("$\"price\" $\"2\"", 0, "$\"price\"", "`@`"), ("$price", 0, "$price", "`@\"price\"`")];
+    check(&Options { named_columns: true, assigned: Some(vec![]), ..Options::default() }, &rows);
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn run(job: Job, words: &[OsString]) -> Result<u8, Failure> {
     if job.view == Some(View::Syntax) {
         return print(&inspect::syntax(job.sources, &job.options)?);
     }
-    let advise = |_: &_| advice::on_program(job.bare_program.as_ref()?, &job.operands);
+    let advise = |error: &_| advice::on_program(error, job.bare_program.as_deref(), words);
     let program =
         Program::compile(job.sources, job.options).map_err(|error| Failure::from(error).advised(advise))?;
     program.warnings().iter().for_each(report);
