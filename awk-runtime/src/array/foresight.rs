@@ -3,7 +3,6 @@
 //! The free stage notes the hash of each key that the ordered stage will look up. At each look-up, the ordered
 //! stage then starts the three reads that later ones depend on: a slot, the entry that it names, and the key's
 //! text if that is long. None of this can change a result.
-#![allow(unsafe_code)]
 
 use super::Seeds;
 use crate::{Runtime, Value};
@@ -26,20 +25,6 @@ impl Foresight {
         self.hashes.clear();
         (self.reached, self.has_long_keys) = (0, false);
     }
-}
-
-#[inline(always)]
-pub(super) fn fetch<T>(address: *const T) {
-    // SAFETY: every x86-64 processor has the instruction, and it does nothing but hint, at any address.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast())
-    };
-    // SAFETY: as above.
-    #[cfg(target_arch = "aarch64")]
-    unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags))
-    };
 }
 
 #[inline]

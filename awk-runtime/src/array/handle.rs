@@ -129,12 +129,6 @@ impl Array {
         self.write(|empty| *empty = table);
     }
 
-    /// Sets the element whose key is one more than the length: the quick way to fill a cleared array.
-    #[inline]
-    pub fn push(&self, value: Value) {
-        self.write(|table| table.push(value.into_owned()));
-    }
-
     pub fn remove(&self, key: Key) {
         self.decide(Shape::Array);
         self.write(|table| table.remove(key));

@@ -1,12 +1,13 @@
 //! The operations on arrays.
 
-use super::key::{Key, integer_text, small_digits};
+use super::key::Key;
 use super::{Array, Shape};
 use crate::convert;
 use crate::error::{Result, quoted};
+use crate::number::{integer_text, small_digits};
 use crate::runtime::Runtime;
 use crate::shape::{array_of, not_a_scalar, not_an_array, scalar_of};
-use crate::value::layout::INLINE_MASKS;
+use crate::value::layout::first_bytes;
 use crate::value::{INLINE_CAPACITY, Kind, Value};
 
 #[inline]
@@ -60,8 +61,7 @@ fn join_short(separator: &Value, parts: &[Value]) -> Option<Value> {
     }
     // The separator after the last part is cut off.
     let length = length.checked_sub(gap)?;
-    let [low, high] = INLINE_MASKS[length];
-    Some(Value::inline(Kind::String, joined & (u128::from(low) | u128::from(high) << 64), length))
+    Some(Value::inline(Kind::String, joined & first_bytes(length), length))
 }
 
 #[inline(never)]

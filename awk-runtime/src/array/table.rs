@@ -5,7 +5,7 @@
 //! of insertion, and finds it through an index. Arrays that are filled side by side therefore hold a key at the
 //! same position, which native code tries before it hashes.
 
-use super::foresight::fetch;
+use super::fetch::fetch;
 use super::index::{Index, Seeds};
 use super::key::Key;
 use crate::value::{Kind, Value};
@@ -306,22 +306,6 @@ impl Table {
         self.cells.extend(values);
         self.outline.length = self.cells.len() - 1;
         self.refresh_outline();
-    }
-
-    /// Adds the element after the last, in a table that holds nothing but keys 1 to n and no vacant lead.
-    #[inline]
-    pub fn push(&mut self, value: Value) {
-        if self.form != Form::Dense || self.cells.len() > self.len() + 1 {
-            let position = self.find_or_insert(Key::Integer(self.len() as i64 + 1), Value::UNSET);
-            return self.cells[position] = value;
-        }
-        if self.cells.is_empty() {
-            self.cells.push(Value::VACANT);
-        }
-        self.cells.push(value);
-        self.outline.length += 1;
-        (self.outline.cells, self.outline.dense_cells) =
-            (self.cells.as_mut_ptr().expose_provenance(), self.cells.len());
     }
 
     #[inline]

@@ -4,14 +4,14 @@
 use std::hint::select_unpredictable;
 
 use super::POWERS_OF_TEN;
-use crate::value::layout::INLINE_MASKS;
+use crate::value::layout::first_bytes;
 use crate::value::{INLINE_CAPACITY, Kind, Value};
 
 const ZEROS: u128 = u128::from_le_bytes([b'0'; 16]);
 /// With a sign and a point, this many digits fill a [`Short`].
 const MOST_DIGITS: usize = 14;
 /// Adding this to a smaller number rounds it to an integer, which lands in the low bits.
-const ROUNDER: f64 = (1u64 << 52) as f64;
+pub(super) const ROUNDER: f64 = (1u64 << 52) as f64;
 
 /// Up to 16 bytes of text in little-endian order. What lies above them is unspecified.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,13 +43,6 @@ impl Short {
         out.extend_from_slice(&self.bytes.to_le_bytes());
         out.truncate(end);
     }
-}
-
-/// The bits of the first `count` bytes, up to 15.
-#[inline(always)]
-fn first_bytes(count: usize) -> u128 {
-    let [low, high] = INLINE_MASKS[count & 15];
-    u128::from(low) | u128::from(high) << 64
 }
 
 /// `%d`.

@@ -63,7 +63,7 @@ fn read_with_options(text: &[u8], kind: Kind, settings: &Settings) -> Reading {
 }
 
 /// Reads text such as `-1.200,25`. It declines a point that does not mark thousands, so `1.5` keeps its value.
-pub fn read_decimal_comma(text: &[u8]) -> Option<Reading> {
+fn read_decimal_comma(text: &[u8]) -> Option<Reading> {
     let text = trim(text);
     let unsigned = split_sign(text).1;
     let whole_length = unsigned.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count();

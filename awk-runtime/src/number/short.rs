@@ -3,7 +3,6 @@
 //! The digits stay where they are, and zeros stand for the sign and for everything past the end. Those before
 //! the point move up one place, over it. That leaves a 15-digit integer, which a double holds exactly, and one
 //! division by an exact power of ten rounds correctly.
-#![allow(unsafe_code)]
 
 use super::POWERS_OF_TEN;
 
@@ -13,6 +12,7 @@ use super::POWERS_OF_TEN;
 #[inline(always)]
 pub fn parse_short(bytes: u128, length: usize) -> f64 {
     let first = bytes as u8;
+    // `+` and `-` are two apart.
     let signed = u32::from(first.wrapping_sub(b'+') & !2 == 0);
     let end = 1u32 << (length & 15);
     let (digits, points) = lanes::classify(bytes);
@@ -30,45 +30,37 @@ use portable as lanes;
 
 #[cfg(target_arch = "x86_64")]
 mod lanes {
-    use std::arch::x86_64::*;
-    use std::mem::transmute;
+    use safe_arch::*;
 
     use crate::value::layout::INLINE_MASKS;
 
     /// Each byte less `'0'`, and all ones where that is a digit's value.
     #[inline(always)]
-    fn values(bytes: u128) -> (__m128i, __m128i) {
-        // SAFETY: every x86-64 processor has SSE2, and any 16 bytes are a vector.
-        unsafe {
-            let values = _mm_sub_epi8(transmute::<u128, __m128i>(bytes), _mm_set1_epi8(b'0' as i8));
-            (values, _mm_cmpeq_epi8(_mm_min_epu8(values, _mm_set1_epi8(9)), values))
-        }
+    fn values(bytes: u128) -> (m128i, m128i) {
+        let values = sub_i8_m128i(bytes.into(), set_splat_i8_m128i(b'0' as i8));
+        (values, cmp_eq_mask_i8_m128i(min_u8_m128i(values, set_splat_i8_m128i(9)), values))
     }
 
     #[inline(always)]
     pub fn classify(bytes: u128) -> (u32, u32) {
         let (values, is_digit) = values(bytes);
-        // SAFETY: every x86-64 processor has SSE2.
-        unsafe {
-            let is_point = _mm_cmpeq_epi8(values, _mm_set1_epi8(b'.' as i8 - b'0' as i8));
-            (_mm_movemask_epi8(is_digit) as u32, _mm_movemask_epi8(is_point) as u32)
-        }
+        let is_point = cmp_eq_mask_i8_m128i(values, set_splat_i8_m128i(b'.' as i8 - b'0' as i8));
+        (move_mask_i8_m128i(is_digit) as u32, move_mask_i8_m128i(is_point) as u32)
     }
 
     #[inline(always)]
     pub fn join(bytes: u128, point: usize) -> i64 {
         let (values, is_digit) = values(bytes);
-        // SAFETY: every x86-64 processor has SSE2, and any 16 bytes are a vector.
-        let halves = unsafe {
-            let digits = _mm_and_si128(values, is_digit);
-            let whole = _mm_and_si128(digits, transmute::<[u64; 2], __m128i>(INLINE_MASKS[point]));
-            let digits = _mm_or_si128(_mm_slli_si128::<1>(whole), _mm_xor_si128(digits, whole));
-            let twos = _mm_srli_epi16::<8>(_mm_mullo_epi16(digits, _mm_set1_epi16(10 << 8 | 1)));
-            let fours = _mm_madd_epi16(twos, _mm_set1_epi32(1 << 16 | 100));
-            let eights = _mm_madd_epi16(_mm_packs_epi32(fours, fours), _mm_set1_epi32(1 << 16 | 10_000));
-            _mm_cvtsi128_si64(eights)
-        };
-        (halves & 0xffff_ffff) * 100_000_000 + (halves >> 32)
+        let digits = values & is_digit;
+        let whole = digits & INLINE_MASKS[point].into();
+        let digits = byte_shl_imm_u128_m128i::<1>(whole) | (digits ^ whole);
+        // Each step joins neighbours into numbers of twice as many digits.
+        let twos = shr_imm_u16_m128i::<8>(mul_i16_keep_low_m128i(digits, set_splat_i16_m128i(10 << 8 | 1)));
+        let fours = mul_i16_horizontal_add_m128i(twos, set_splat_i32_m128i(1 << 16 | 100));
+        let fours = pack_i32_to_i16_m128i(fours, fours);
+        let eights =
+            get_i64_from_m128i_s(mul_i16_horizontal_add_m128i(fours, set_splat_i32_m128i(1 << 16 | 10_000)));
+        (eights & 0xffff_ffff) * 100_000_000 + (eights >> 32)
     }
 }
 
@@ -108,7 +100,8 @@ mod tests {
             let expected = String::from_utf8_lossy(&text).parse().unwrap_or(f64::NAN);
             assert_eq!(parse_short(bytes, length).to_bits(), expected.to_bits(), "{}", text.escape_ascii());
             assert_eq!(lanes::classify(bytes), portable::classify(bytes));
-            assert_eq!(lanes::join(bytes, length), portable::join(bytes, length));
+            let point = text.iter().position(|&byte| byte == b'.').unwrap_or(length);
+            assert_eq!(lanes::join(bytes, point), portable::join(bytes, point));
         }
     }
 }

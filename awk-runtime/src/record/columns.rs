@@ -76,8 +76,7 @@ pub(crate) fn set_header(runtime: &mut Runtime, names: Vec<Vec<u8>>, place: Stri
         slot.set(if let [number] = *matching(&names, name) { number } else { 0 });
     }
     if let Some(fields) = &runtime.variables.fields {
-        fields.clear();
-        names.iter().for_each(|name| fields.push(Value::input(name)));
+        fields.refill(names.iter().map(|name| Value::input(name)));
     }
     columns.header = Some(Header { names, place, found: HashMap::default(), warned: Vec::new() });
 }

@@ -119,14 +119,14 @@ pub fn argument(runtime: &mut Runtime, which: u32) -> Value {
 }
 
 /// Ends the innermost sort, and gives its purpose and its entries in order.
-fn finish(runtime: &mut Runtime) -> (Purpose, impl Iterator<Item = Entry> + use<>) {
+fn finish(runtime: &mut Runtime) -> (Purpose, impl ExactSizeIterator<Item = Entry> + use<>) {
     let Sort { purpose, mut entries, places, .. } = runtime.sorts.pop().expect("a sort has begun");
     (purpose, places.into_iter().map(move |place| std::mem::take(&mut entries[place as usize])))
 }
 
 pub fn finish_keys(runtime: &mut Runtime) -> Array {
     let keys = Array::new();
-    finish(runtime).1.for_each(|(key, _)| keys.push(key));
+    keys.refill(finish(runtime).1.map(|(key, _)| key));
     keys
 }
 
@@ -153,8 +153,7 @@ pub fn finish_into(runtime: &mut Runtime, source: &Array, target: &Array) -> Res
             _ => element,
         })
         .collect();
-    target.clear();
-    results.into_iter().for_each(|result| target.push(result));
+    target.refill(results.into_iter());
     Ok(target.len() as i64)
 }
 

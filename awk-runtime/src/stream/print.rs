@@ -2,7 +2,6 @@
 #![allow(unsafe_code)]
 
 use super::write::{pass_on, written};
-use crate::array::integer_text;
 use crate::record::CsvStyle;
 use crate::variables::Variables;
 use crate::{Kind, Result, Runtime, Value, convert, number, record};
@@ -56,8 +55,10 @@ fn append_plain<'a>(buffer: &mut Vec<u8>, mut values: &'a [Value], [ofs, ors]: [
         // SAFETY: there is room for the text and for a move, whichever is longer, and then for the separator.
         unsafe {
             length += match value.as_number() {
-                Some(number) if value.is_number() => match small_integer(number) {
-                    Some(integer) => copy_text(&integer_text(integer.into()), start.add(length)),
+                Some(number) if value.is_number() => match number::small_digits(number) {
+                    Some((digits, size)) => {
+                        copy_text(&Value::inline(Kind::String, digits, size), start.add(length))
+                    }
                     None => break,
                 },
                 _ => copy_text(value, start.add(length)),
@@ -69,14 +70,6 @@ fn append_plain<'a>(buffer: &mut Vec<u8>, mut values: &'a [Value], [ofs, ors]: [
     // SAFETY: the bytes up to `length` were just written, within the capacity.
     unsafe { buffer.set_len(length) };
     values
-}
-
-/// The number as an integer whose digits fit in one register. Negative zero is not one.
-#[inline(always)]
-fn small_integer(number: f64) -> Option<u32> {
-    // Adding 2^52 leaves a whole number below it in the low bits of the sum.
-    let integer = (number + (1u64 << 52) as f64).to_bits() as u32;
-    (f64::from(integer).to_bits() == number.to_bits() && integer < 100_000_000).then_some(integer)
 }
 
 /// Gives the length of the text.

@@ -1,6 +1,5 @@
 //! Tests on 16 bytes at once, each giving a bit for each byte. They use only what every processor of the target
 //! has, so they inline; on short text a call through run-time detection costs more than wider vectors save.
-#![allow(unsafe_code)]
 
 pub const LANES: usize = 16;
 
@@ -9,16 +8,16 @@ pub const LANES: usize = 16;
 #[repr(align(16))]
 pub struct ByteRange {
     /// Adding this moves the range's first byte to the least `i8`.
-    shift: [i8; LANES],
+    shift: [u8; LANES],
     /// The range's last byte, moved likewise.
-    last: [i8; LANES],
+    last: [u8; LANES],
 }
 
 impl ByteRange {
     #[inline]
     pub fn new(first: u8, last: u8) -> Self {
         let shift = 0x80_u8.wrapping_sub(first);
-        Self { shift: [shift as i8; LANES], last: [last.wrapping_add(shift) as i8; LANES] }
+        Self { shift: [shift; LANES], last: [last.wrapping_add(shift); LANES] }
     }
 }
 
@@ -50,32 +49,24 @@ pub use self::sse2::{equal, outside};
 
 #[cfg(target_arch = "x86_64")]
 mod sse2 {
-    use std::arch::x86_64::*;
+    use safe_arch::*;
 
     use super::{ByteRange, LANES};
 
     #[inline(always)]
     pub fn equal(bytes: &[u8; LANES], byte: u8) -> u32 {
-        // SAFETY: SSE2 is part of x86-64, and the load reads an array of 16 bytes.
-        unsafe {
-            _mm_movemask_epi8(_mm_cmpeq_epi8(
-                _mm_loadu_si128(bytes.as_ptr().cast()),
-                _mm_set1_epi8(byte as i8),
-            )) as u32
-        }
+        move_mask_i8_m128i(cmp_eq_mask_i8_m128i(load_unaligned_m128i(bytes), set_splat_i8_m128i(byte as i8)))
+            as u32
     }
 
     #[inline(always)]
     pub fn outside(bytes: &[u8; LANES], ranges: &[ByteRange]) -> u32 {
-        // SAFETY: SSE2 is part of x86-64, and each load reads an array of 16 bytes.
-        unsafe {
-            let bytes = _mm_loadu_si128(bytes.as_ptr().cast());
-            let outside = ranges.iter().fold(_mm_set1_epi8(-1), |outside, range| {
-                let shifted = _mm_add_epi8(bytes, _mm_loadu_si128(range.shift.as_ptr().cast()));
-                _mm_and_si128(outside, _mm_cmpgt_epi8(shifted, _mm_loadu_si128(range.last.as_ptr().cast())))
-            });
-            _mm_movemask_epi8(outside) as u32
-        }
+        let bytes = load_unaligned_m128i(bytes);
+        let outside = ranges.iter().fold(set_splat_i8_m128i(-1), |outside, range| {
+            let shifted = add_i8_m128i(bytes, load_unaligned_m128i(&range.shift));
+            outside & cmp_gt_mask_i8_m128i(shifted, load_unaligned_m128i(&range.last))
+        });
+        move_mask_i8_m128i(outside) as u32
     }
 }
 
@@ -97,8 +88,9 @@ mod portable {
 
     #[inline(always)]
     pub fn outside(bytes: &[u8; LANES], ranges: &[ByteRange]) -> u32 {
-        let outside =
-            |range: &ByteRange| mask(bytes, |byte| (byte as i8).wrapping_add(range.shift[0]) > range.last[0]);
+        let outside = |range: &ByteRange| {
+            mask(bytes, |byte| byte.wrapping_add(range.shift[0]) as i8 > range.last[0] as i8)
+        };
         ranges.iter().fold(0xffff, |all, range| all & outside(range))
     }
 }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use smallvec::{SmallVec, smallvec};
 
 use super::substring::characters_in;
-use crate::array::{Key, integer_text};
+use crate::array::Key;
+use crate::number::integer_text;
 use crate::regex::{self, Slot};
 use crate::{Array, Kind, Result, Runtime, Value};
 

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::starts::Starts;
 use super::{TOP_BITS, characters};
-use crate::value::layout::INLINE_MASKS;
+use crate::value::INLINE_CAPACITY;
+use crate::value::layout::first_bytes;
 use crate::{Kind, Runtime, Value};
 
 /// Up to this many bytes, looking again costs less than remembering.
@@ -96,7 +97,7 @@ fn part(text: &Value, range: Range<usize>) -> Value {
         return short(bytes >> (8 * range.start), range.len());
     }
     let bytes = text.bytes();
-    if range.len() < INLINE_MASKS.len()
+    if range.len() <= INLINE_CAPACITY
         && let Some(last) = bytes.len().checked_sub(16)
     {
         let from = range.start.min(last);
@@ -109,6 +110,5 @@ fn part(text: &Value, range: Range<usize>) -> Value {
 /// The first `length` of these bytes.
 #[inline]
 fn short(bytes: u128, length: usize) -> Value {
-    let [low, high] = INLINE_MASKS[length % INLINE_MASKS.len()];
-    Value::inline(Kind::String, bytes & (u128::from(low) | u128::from(high) << 64), length)
+    Value::inline(Kind::String, bytes & first_bytes(length), length)
 }

@@ -21,3 +21,10 @@ pub static INLINE_MASKS: [[u64; 2]; 16] = {
     }
     masks
 };
+
+/// The bits of the first `count` bytes, up to 15, of both words as one integer.
+#[inline(always)]
+pub(crate) fn first_bytes(count: usize) -> u128 {
+    let [low, high] = INLINE_MASKS[count % INLINE_MASKS.len()];
+    u128::from(low) | u128::from(high) << 64
+}

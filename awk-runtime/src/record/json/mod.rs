@@ -216,7 +216,6 @@ pub(super) fn as_csv(runtime: &mut Runtime) -> Option<Result<Value>> {
 pub fn list_keys(runtime: &mut Runtime, keys: &Array) {
     let Some(Object { text, json, .. }) = Object::of(runtime) else { return keys.clear() };
     if !std::mem::replace(&mut json.has_listed_keys, true) {
-        keys.clear();
-        json.members.iter().for_each(|member| keys.push(Value::input(&member.name(text))));
+        keys.refill(json.members.iter().map(|member| Value::input(&member.name(text))));
     }
 }

@@ -19,15 +19,12 @@ pub(super) fn digits(bytes: [u8; 8]) -> usize {
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(super) fn plain(window: &Window) -> usize {
-    use std::arch::x86_64::*;
-    // SAFETY: every x86-64 processor has SSE2, and the window has the 16 bytes that are loaded.
-    let stops = unsafe {
-        let bytes = _mm_loadu_si128(window.as_ptr().cast());
-        let [quotes, backslashes] =
-            [b'"', b'\\'].map(|byte| _mm_cmpeq_epi8(bytes, _mm_set1_epi8(byte as i8)));
-        let controls = _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8(0x1f)), bytes);
-        _mm_movemask_epi8(_mm_or_si128(_mm_or_si128(quotes, backslashes), controls))
-    };
+    use safe_arch::*;
+    let bytes = load_unaligned_m128i(window);
+    let [quotes, backslashes] =
+        [b'"', b'\\'].map(|byte| cmp_eq_mask_i8_m128i(bytes, set_splat_i8_m128i(byte as i8)));
+    let controls = cmp_eq_mask_i8_m128i(min_u8_m128i(bytes, set_splat_i8_m128i(0x1f)), bytes);
+    let stops = move_mask_i8_m128i(quotes | backslashes | controls);
     (stops | 1 << WINDOW).trailing_zeros() as usize
 }
 

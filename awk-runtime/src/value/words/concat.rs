@@ -1,12 +1,11 @@
 //! Joining texts.
-#![allow(unsafe_code)]
 
 use std::ptr::copy_nonoverlapping;
 
 use super::heap::HEADER_SIZE;
-use super::layout::{COUNTED, DISTANCE_SHIFT};
-use super::{INLINE_CAPACITY, Kind, MAX_TEXT_LENGTH, Value, check_length};
 use crate::error::Result;
+use crate::value::layout::{COUNTED, DISTANCE_SHIFT};
+use crate::value::{INLINE_CAPACITY, Kind, MAX_TEXT_LENGTH, Value, check_length};
 
 /// Text that is appended to gets at least this much room for more.
 const LEAST_GROWTH: usize = 64;

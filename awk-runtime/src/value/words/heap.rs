@@ -2,7 +2,6 @@
 //!
 //! A buffer only grows: bytes below `used` never change, so any number of values may share it, and a value
 //! that ends at `used` may append in place.
-#![allow(unsafe_code)]
 
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::ptr::NonNull;
