@@ -11,6 +11,9 @@ const WIDTH: f64 = 820.0;
 /// The edges of the plot.
 const LEFT: f64 = 150.0;
 const RIGHT: f64 = 680.0;
+/// The right edges of the two columns of figures.
+const SECONDS: f64 = RIGHT + 66.0;
+const LEAD: f64 = RIGHT + 124.0;
 const TOP: f64 = 96.0;
 const ROW: f64 = 21.0;
 
@@ -94,11 +97,11 @@ font-family="Helvetica, Arial, sans-serif" font-size="13" fill="#222">
     for (index, row) in rows.iter().enumerate() {
         let y = TOP + ROW * (index as f64 + 0.5);
         parts.push(text(LEFT - 12.0, y, "end", row.name));
-        parts.push(text(RIGHT + 66.0, y, "end", &format!("{:.3} s", row.seconds)));
-        parts.extend(row.lead().map(|lead| text(RIGHT + 124.0, y, "end", &format!("{lead:.1}×"))));
-        for &(name, ratio) in &row.rivals {
-            parts
-                .extend(rivals.iter().position(|&rival| rival == name).map(|at| mark(at, scale.x(ratio), y)));
+        parts.push(text(SECONDS, y, "end", &format!("{:.3} s", row.seconds)));
+        parts.extend(row.lead().map(|lead| text(LEAD, y, "end", &format!("{lead:.1}×"))));
+        for (index, rival) in rivals.iter().enumerate() {
+            let result = row.rivals.iter().find(|(name, _)| name == rival);
+            parts.extend(result.map(|&(_, ratio)| mark(index, scale.x(ratio), y)));
         }
     }
     Ok(parts.join("\n") + "\n</svg>\n")
@@ -106,19 +109,15 @@ font-family="Helvetica, Arial, sans-serif" font-size="13" fill="#222">
 
 fn heading(figures: &Value, rivals: &[&str]) -> Vec<String> {
     let (cores, megabytes) = (&figures["cores"], &figures["megabytes"]);
-    let (noun, processor) =
-        (if cores == 1 { "core" } else { "cores" }, figures["processor"].as_str().unwrap_or("?"));
+    let noun = if cores == 1 { "core" } else { "cores" };
+    let processor = figures["processor"].as_str().unwrap_or("?");
+    let conditions = format!("{cores} {noun} of {processor}; inputs of {megabytes} MB; median times");
     let title = text(16.0, 22.0, "start", "How many times as long as kawk the others take");
     let mut parts = vec![
         format!(r#"<g font-size="17" font-weight="bold">{title}</g>"#),
-        text(
-            16.0,
-            45.0,
-            "start",
-            &format!("{cores} {noun} of {processor}; inputs of {megabytes} MB; median times"),
-        ),
-        text(RIGHT + 66.0, TOP - 12.0, "end", "kawk"),
-        text(RIGHT + 124.0, TOP - 12.0, "end", "lead"),
+        text(16.0, 45.0, "start", &conditions),
+        text(SECONDS, TOP - 12.0, "end", "kawk"),
+        text(LEAD, TOP - 12.0, "end", "lead"),
     ];
     for (index, name) in rivals.iter().enumerate() {
         let x = RIGHT - 90.0 * (rivals.len() - index) as f64;
@@ -132,14 +131,13 @@ fn grid(scale: &Scale, rows: usize) -> Vec<String> {
         let y = TOP + ROW * index as f64;
         format!(r##"<rect x="8" y="{y}" width="{}" height="{ROW}" fill="#f4f5f6"/>"##, WIDTH - 16.0)
     };
-    let (mut parts, bottom): (Vec<_>, _) =
-        ((0..rows).step_by(2).map(band).collect(), TOP + ROW * rows as f64);
+    let bottom = TOP + ROW * rows as f64;
+    let mut parts: Vec<_> = (0..rows).step_by(2).map(band).collect();
     for power in scale.low..=scale.high {
         let ratio = 2f64.powi(power);
-        let (x, (colour, label)) = (
-            scale.x(ratio),
-            if power == 0 { ("#222", "kawk".into()) } else { ("#d0d3d6", format!("{ratio}×")) },
-        );
+        let x = scale.x(ratio);
+        let (colour, label) =
+            if power == 0 { ("#222", "kawk".into()) } else { ("#d0d3d6", format!("{ratio}×")) };
         parts.push(format!(r#"<path d="M{x:.1} {TOP}V{bottom}" stroke="{colour}"/>"#));
         parts.push(text(x, bottom + 14.0, "middle", &label));
     }
