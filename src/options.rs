@@ -53,11 +53,11 @@ pub struct Options {
     pub input: InputFormat,
     /// `--ocsv`.
     pub output: OutputFormat,
-    /// What separates CSV fields, if not a comma.
+    /// What separates CSV fields, if not a comma. It should be neither a quote nor a line end.
     pub separator: Option<u8>,
     /// `--header`.
     pub header: bool,
-    /// `--keep-header`.
+    /// `--keep-header`. Unlike the flag, it does not turn `header` on.
     pub keep_header: bool,
     /// `--encoding`.
     pub encoding: Option<String>,
