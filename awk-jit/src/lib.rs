@@ -38,7 +38,7 @@ pub enum Engine {
     Jit,
     /// Never compiles.
     Interpreter,
-    /// Compiles after this many calls and loop turns, for tests of the switch.
+    /// Compiles each function after this many of its calls and loop turns, for tests of the switch.
     #[doc(hidden)]
     SwitchAfter(usize),
 }

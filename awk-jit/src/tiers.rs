@@ -27,6 +27,8 @@ struct Heat {
     work: usize,
     /// The work at which to consider compiling.
     threshold: usize,
+    /// The calls and loop turns that must still pass before that applies.
+    delay: usize,
 }
 
 pub struct Tiers<'a> {
@@ -35,8 +37,6 @@ pub struct Tiers<'a> {
     heat: Vec<Heat>,
     /// Work done and not yet spent on compiling. `None` when compiling is free.
     credit: Option<usize>,
-    /// The calls and loop turns that must still pass before any of this applies.
-    delay: usize,
     native: Option<(Inference<'a>, Compiler)>,
     /// The compiled rules, which are entered for every batch of records.
     rules: Option<Door>,
@@ -52,10 +52,11 @@ impl<'a> Tiers<'a> {
             Engine::Jit | Engine::SwitchAfter(_) => 0,
             Engine::Interpreter => usize::MAX,
         };
+        let delay = if let Engine::SwitchAfter(steps) = engine { steps } else { 0 };
         let mut heat: Vec<_> = program
             .functions
             .iter()
-            .map(|function| Heat { work: 0, threshold: threshold(function) })
+            .map(|function| Heat { work: 0, threshold: threshold(function), delay })
             .collect();
         program.drivers().for_each(|driver| heat[driver.index()].threshold = usize::MAX);
         Self {
@@ -63,7 +64,6 @@ impl<'a> Tiers<'a> {
             start,
             heat,
             credit: (engine == Engine::Auto).then_some(0),
-            delay: if let Engine::SwitchAfter(steps) = engine { steps } else { 0 },
             native: None,
             rules: None,
             sharer: Sharer::new(jobs),
@@ -90,12 +90,12 @@ impl<'a> Tiers<'a> {
         locals: &[Value],
         runtime: &mut Runtime,
     ) -> Result<Option<Value>> {
-        let Heat { work, threshold } = self.heat[entry.function.index()];
-        if work / (depth as usize) < threshold {
+        let heat = &mut self.heat[entry.function.index()];
+        if heat.work / (depth as usize) < heat.threshold {
             return Ok(None);
         }
-        if self.delay > 0 {
-            self.delay -= 1;
+        if heat.delay > 0 {
+            heat.delay -= 1;
             return Ok(None);
         }
         // Nothing is live where the rules wait for a record, so that is as good as their start.

@@ -159,7 +159,7 @@ const COMPILER: &[Flag] = &[
     Flag::kawk("ordered-share", "Report the share of the threads' work that was done in order")
         .sets(|typed| typed.reports_share = true)
         .hidden(),
-    Flag::kawk("switch-after", "Compile after this many calls and loop turns, to test the switch")
+    Flag::kawk("switch-after", "Compile a function after this many calls and turns, to test the switch")
         .counts(|typed, steps| typed.options.engine = Engine::SwitchAfter(steps))
         .hidden(),
 ];
