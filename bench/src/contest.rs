@@ -45,6 +45,11 @@ pub const SUITES: &[Suite] = &[
     Suite { name: "startup", about: "small inputs, beside gawk", origin: Origin::Commands },
     Suite { name: "scaling", about: "an input, beside a tenth of it", origin: Origin::Commands },
     Suite {
+        name: "extremes",
+        about: "huge lines, arrays and programs, beside a tenth",
+        origin: Origin::Commands,
+    },
+    Suite {
         name: "memory",
         about: "sixteen times the input (4 GB), in flat memory",
         origin: Origin::Commands,
