@@ -26,7 +26,16 @@ impl fmt::Display for Case {
             if marker == '|' {
                 writeln!(out, "@ {name}")?;
             }
-            records.concat().lines().try_for_each(|line| writeln!(out, "{marker} {line}"))?;
+            for record in records {
+                match record.strip_suffix('\n').filter(|line| !line.contains(['\r', '\n'])) {
+                    Some(line) => writeln!(out, "{marker} {line}")?,
+                    None => writeln!(
+                        out,
+                        "{marker}~ {}",
+                        record.replace('\\', r"\\").replace('\r', r"\r").replace('\n', r"\n")
+                    )?,
+                }
+            }
         }
         Ok(())
     }

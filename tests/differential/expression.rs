@@ -39,7 +39,7 @@ const CHANGES: &[&str] = &[
     "sub(#r, \"<&>\", #v)",
     "split(#x, #a, #r)",
 ];
-const FAULTS: &[&str] = &["(#n / ($2 - 250))", "(1 % (NR - 17))", "(log($2) < 1)", "length($($2 + 2))"];
+const FAULTS: &[&str] = &["(#n / ($2 - 250))", "(1 % (NR - 17))", "(log($2) < 1)", "length($($2 % 1e9 + 2))"];
 
 const TEXTS: &[&str] = &[
     "(#x #x)",
@@ -53,6 +53,21 @@ const TEXTS: &[&str] = &[
     "sprintf(\"%s:%5s\", #x, #x)",
     "sprintf(\"%d|%.2f\", #n, #n)",
     "gensub(#r, \"[&]\", \"g\", #x \"\")",
+    "sprintf(\"%-4.2s|%+05d|%e\", #x, #n % 999, #n)",
+    "substr(#f, #n)",
+];
+const GNU_TEXTS: &[&str] = &[
+    r#"gensub(/([a-z]+)-(.)/, "\\2\\1", 1 + NR % 2, #x "")"#,
+    "sprintf(\"%*d %x\", #d, #d, length(#x))",
+    "sprintf(\"%c%c\", 65 + #d, #t \"z\")",
+];
+const GNU_NUMBERS: &[&str] = &[
+    "and(NR, #d)",
+    "xor(length(#x), #d)",
+    "lshift(FNR, #d)",
+    "rshift(NF, 1)",
+    "strtonum(#f)",
+    "isarray(#v)",
 ];
 
 const CONDITIONS: &[&str] = &[
@@ -89,7 +104,9 @@ impl Generator {
 
     pub fn field(&mut self) -> Piece {
         match self.format {
-            Format::Headed if self.random.one_in(3) => self.word(r#"$"key" $"count" $"size""#),
+            Format::Headed | Format::JsonLines if self.random.one_in(3) => {
+                self.word(r#"$"key" $"count" $"size""#)
+            }
             _ if self.features.only_numbers => self.word("$2 $2 $3"),
             _ => self.word("$1 $1 $2 $2 $2 $3 $4 $5 $NF $(NR%3+1)"),
         }
@@ -102,10 +119,12 @@ impl Generator {
 
     pub fn key(&mut self) -> Piece {
         let simple = ["#d", "#f", "$1", "$2", "NR", "(NR % 4)"];
+        // GNU awk 5.2 keeps 2.9999997 and 3 apart as subscripts, though both are "3".
+        let [value, variable] = if self.is_portable { ["(#w \"\")", "(#v \"\")"] } else { ["#w", "#v"] };
         let tangles = self.features.tangles;
         self.one_of(
             Sort::Expression,
-            &[(true, &simple), (true, &["#w", "($1 SUBSEP #f)"]), (tangles, &["#v", "#d"])],
+            &[(true, &simple), (true, &[value, "($1 SUBSEP #f)"]), (tangles, &[variable, "#d"])],
         )
     }
 
@@ -135,6 +154,7 @@ impl Generator {
                 (goes_on, &["#n", "#n", "(#c ? #w : #w)", "limit"]),
                 (goes_on && !features.only_numbers, &["substr(#t, 1, 24)", "down(#d, #w)", "unset"]),
                 (goes_on && features.tangles && features.side_effects, &["(#l = #w)"]),
+                (goes_on && features.gnu && !self.is_portable, &["mkbool(#c)"]),
                 (goes_on && self.functions > 0, &["#u(#w, #w, #a)", "#u(#w)"]),
             ],
         )
@@ -153,6 +173,7 @@ impl Generator {
                 (!features.only_numbers, MEASURES),
                 (features.tangles, &["length(#a)", "(#v + 1)", "(#v * #v)", "RSTART"]),
                 (features.tangles && features.side_effects, CHANGES),
+                (features.gnu, GNU_NUMBERS),
                 (features.faults, FAULTS),
             ],
         )
@@ -162,7 +183,14 @@ impl Generator {
         if self.stops() {
             return self.word(STRINGS);
         }
-        self.one_of(Sort::Expression, &[(true, TEXTS), (!self.is_portable, &["typeof(#w)", "typeof(#f)"])])
+        self.one_of(
+            Sort::Expression,
+            &[
+                (true, TEXTS),
+                (self.features.gnu, GNU_TEXTS),
+                (!self.is_portable, &["typeof(#w)", "typeof(#f)"]),
+            ],
+        )
     }
 
     pub fn condition(&mut self) -> Piece {

@@ -34,6 +34,8 @@ pub struct Features {
     pub leaves: bool,
     pub faults: bool,
     pub subarrays: bool,
+    /// The built-ins and forms that GNU awk adds.
+    pub gnu: bool,
 }
 
 pub struct Generator {
@@ -51,6 +53,9 @@ pub struct Generator {
     counters: usize,
 }
 
+const EDGES: &[&str] =
+    &["BEGIN { #b#b}\n", "BEGIN { #b}\n", "ENDFILE { #p}\n", "BEGINFILE { x = #d; delete a }\n"];
+
 const PRELUDE: &[&str] = &[
     "function twice(n) { return n + n }\n",
     "function put(t, k, v) { t[k] = v }\n",
@@ -58,6 +63,7 @@ const PRELUDE: &[&str] = &[
     "function down(n, v) { return n > 0 ? down(n - 1, n % 2 ? v + 1 : v \"\") : v }\n",
     "function skip(c) { if (c) next }\n",
     "function leave(c) { if (c) nextfile }\n",
+    "function by_length(i, v, j, w) { calls++; return length(i) - length(j) ? length(i) - length(j) : (i \"\" < j \"\" ? -1 : 1) }\n",
     "function quit(c) { if (c) exit 3 }\n",
 ];
 
@@ -74,9 +80,14 @@ impl Generator {
             leaves: often(3),
             faults: often(6),
             subarrays: often(4),
+            gnu: often(3),
         };
         let format = random.choose(&[Format::Blanks, Format::Blanks, Format::Blanks, Format::Commas]);
-        let format = if random.one_in(5) { random.choose(&[Format::Csv, Format::Headed]) } else { format };
+        let format = if random.one_in(4) {
+            random.choose(&[Format::Csv, Format::Headed, Format::JsonLines])
+        } else {
+            format
+        };
         let is_portable = matches!(format, Format::Blanks | Format::Commas) && !random.one_in(3);
         let (own, counters, functions, depth) = Default::default();
         let scope = Scope::Function;
@@ -85,12 +96,10 @@ impl Generator {
 
     fn finish(mut self) -> Case {
         let program = self.program();
-        let mut flags = match self.format {
-            Format::Blanks => vec![],
-            Format::Commas => vec!["-F,"],
-            Format::Csv => vec!["--csv"],
-            Format::Headed => vec!["--csv", "-H"],
-        };
+        let mut flags = self.format.flags().to_vec();
+        if !self.is_portable && self.random.one_in(8) {
+            flags.push("--ocsv");
+        }
         flags.push(self.random.word("-vlimit=3 -vlimit=2.5 -vlimit=b -vx=010 -vy=text"));
         let operands = self.random.choose::<&[&str]>(&[
             &["one"],
@@ -120,7 +129,7 @@ impl Generator {
             self.fill(Sort::Item, "BEGIN { table[\"a\"] = 1; table[\"b\"] = \"x\"; table[2] = 0.5 }\n"),
         );
         if self.features.tangles {
-            let template = self.random.choose(&["BEGIN { #b#b}\n", "BEGIN { #b}\n", "ENDFILE { #p}\n"]);
+            let template = self.random.choose(EDGES);
             items.push(self.fill(Sort::Item, template));
         }
         self.scope = Scope::Rule;
@@ -157,7 +166,7 @@ impl Generator {
         shown.extend(
             arrays.iter().map(|name| format!("for (k in {name}) print k, {}; ", show(&format!("{name}[k]")))),
         );
-        shown.retain(|_| !self.random.one_in(8));
+        shown.retain(|_| self.is_portable || !self.random.one_in(8));
         // The order of traversal is set once and for all, or shrinking would drop it.
         let sort = |line: &str| if line.starts_with("PROCINFO") { Sort::Fixed } else { Sort::Statement };
         let lines: Vec<Piece> = lines.iter().chain(&shown).map(|line| self.fill(sort(line), line)).collect();

@@ -11,6 +11,9 @@ const ODD: &str = "-0 +1 01 1.0 0x1A 1e 3x x - . 1e30 9007199254740991 900719925
 const QUOTED: &[&str] =
     &["\"a,b\"", "\"one\ntwo\"", "\"say \"\"hi\"\"\"", "\"\"", "\"7\"", "\"\n1,2,3\n\"", ""];
 
+const JSON: &str =
+    r#"null true false "" "7" "a\"b" "\u00e9-and-escapes-at-some-length" [1,2] {"key":3} -0 1e30"#;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Blanks,
@@ -18,6 +21,19 @@ pub enum Format {
     Csv,
     /// CSV whose first record names the columns.
     Headed,
+    JsonLines,
+}
+
+impl Format {
+    pub fn flags(self) -> &'static [&'static str] {
+        match self {
+            Self::Blanks => &[],
+            Self::Commas => &["-F,"],
+            Self::Csv => &["--csv"],
+            Self::Headed => &["--csv", "-H"],
+            Self::JsonLines => &["--jsonl"],
+        }
+    }
 }
 
 pub fn records(random: &mut Random, format: Format) -> Vec<String> {
@@ -34,6 +50,10 @@ pub fn records(random: &mut Random, format: Format) -> Vec<String> {
 
 fn record(random: &mut Random, format: Format, rarity: usize) -> String {
     let width = if random.one_in(rarity) { random.below(7) } else { 4 };
+    if format == Format::JsonLines {
+        let members: Vec<String> = (0..width).map(|column| member(random, column, rarity)).collect();
+        return format!("{{{}}}\n", members.join(","));
+    }
     let mut text = String::new();
     for column in 0..width {
         text += match format {
@@ -48,5 +68,15 @@ fn record(random: &mut Random, format: Format, rarity: usize) -> String {
             _ => random.word([KEYS, WHOLE, FRACTIONS][column % 3]),
         };
     }
-    text + "\n"
+    text + if random.one_in(4 * rarity) { "\r\n" } else { "\n" }
+}
+
+fn member(random: &mut Random, column: usize, rarity: usize) -> String {
+    let value = match column % 3 {
+        _ if random.one_in(rarity) => random.word(JSON).into(),
+        0 => format!("\"{}\"", random.word(KEYS)),
+        1 => random.word(WHOLE).into(),
+        _ => random.word(FRACTIONS).replace(".7", "0.7"),
+    };
+    format!("\"{}\":{value}", ["key", "count", "size", "tag"][column % 4])
 }

@@ -42,7 +42,11 @@ pub fn leaks(case: &Case, engine: Engine) -> bool {
 fn run(case: &Case, engine: Engine) -> Option<()> {
     let mut options = Options::default();
     (options.engine, options.jobs, options.block_size) = (engine, NonZeroUsize::new(2), Some(100));
-    options.input = if case.flags.contains(&"--csv") { InputFormat::Csv } else { InputFormat::Plain };
+    options.input = match case.flags.first() {
+        Some(&"--csv") => InputFormat::Csv,
+        Some(&"--jsonl") => InputFormat::JsonLines,
+        _ => InputFormat::Plain,
+    };
     options.header = case.flags.contains(&"-H");
     let text = case.program.to_string().replace("/dev/stderr", "errors");
     let program = Program::compile([Source::text("program", text)], options).ok()?;

@@ -26,7 +26,7 @@ mod syntax;
 
 use std::ops::Range;
 use std::sync::Mutex;
-use std::{env, io};
+use std::{env, io, iter, thread};
 
 use generator::Generator;
 use kawk::Engine;
@@ -47,49 +47,80 @@ fn seeds() -> Range<u64> {
 
 /// Compiling is most of a case's cost, so each tries one way without threads and one with.
 fn ways(random: &mut Random) -> [Way; 3] {
-    let steps = random.choose(&[1, 2, 3, 5, 8, 13, 21, 34, 55]);
-    let block = random.choose(&[1, 9, 30, 64, 100, 170, 400]);
-    let engines = ["--engine=jit".to_owned(), format!("--switch-after={steps}")];
-    let (alone, shared, jobs) = (random.below(2), random.below(4) / 3, random.choose(&[2, 7]));
+    // Threads can start only after the switch, so theirs comes early.
+    let mut engine = |steps: &[usize]| match random.choose(steps) {
+        0 => "--engine=jit".into(),
+        steps => format!("--switch-after={steps}"),
+    };
+    let (alone, shared) = (engine(&[0, 0, 0, 0, 1, 2, 3, 5, 8, 21]), engine(&[0, 1, 2, 4, 7]));
+    let (block, jobs) = (random.choose(&[1, 9, 30, 64, 100, 170, 400]), random.choose(&[2, 3, 7]));
     [
-        Way::Kawk(format!("{} -j1", engines[alone])),
-        Way::Kawk(format!("{} -j{jobs} --block-size={block}", engines[shared])),
+        Way::Kawk(format!("{alone} -j1")),
+        Way::Kawk(format!("{shared} -j{jobs} --block-size={block}")),
         Way::Gawk,
     ]
+}
+
+#[derive(Default)]
+struct Tally {
+    run: usize,
+    without_fatal_error: usize,
+    beside_gawk: usize,
+    failures: Vec<u64>,
+}
+
+/// Takes seeds until none is left.
+fn compare(seeds: &Mutex<Range<u64>>, tally: &Mutex<Tally>) -> io::Result<()> {
+    let bench = Bench::new(
+        &env::var("DIFFERENTIAL_KAWK").unwrap_or_else(|_| env!("CARGO_BIN_EXE_kawk").into()),
+        &env::var("DIFFERENTIAL_GAWK").unwrap_or_else(|_| "gawk".into()),
+    )?;
+    for seed in iter::from_fn(|| seeds.lock().unwrap().next()) {
+        let mut random = Random::new(seed);
+        let ways = ways(&mut random);
+        let case = Generator::case(random);
+        let standard = bench.run(&case, &Way::standard())?;
+        let mut report = None;
+        for way in &ways {
+            if bench.differs(&case, way, &standard)? {
+                let small = shrink::shrink(case.clone(), |case| bench.fails(case, way).unwrap_or(false));
+                report = Some(format!("## seed {seed}, {way}\n{small}{}", bench.report(&small, way)?));
+                break;
+            }
+        }
+
+        let mut tally = tally.lock().unwrap();
+        tally.run += 1;
+        tally.without_fatal_error += usize::from(standard.status != Some(2));
+        tally.beside_gawk += usize::from(bench.asks_gawk(&case, &standard));
+        if let Some(report) = report {
+            println!("{report}");
+            tally.failures.push(seed);
+        }
+        if tally.run.is_multiple_of(1000) {
+            let Tally { run, without_fatal_error, beside_gawk, .. } = *tally;
+            println!(
+                "# {run} cases run, {without_fatal_error} without a fatal error, {beside_gawk} beside gawk"
+            );
+        }
+        if tally.failures.len() >= MOST_FAILURES {
+            break;
+        }
+    }
+    Ok(())
 }
 
 #[test]
 fn every_way_to_run_a_program_agrees() -> io::Result<()> {
     let _turn = TURN.lock();
-    let bench = Bench::new(
-        &env::var("DIFFERENTIAL_KAWK").unwrap_or_else(|_| env!("CARGO_BIN_EXE_kawk").into()),
-        &env::var("DIFFERENTIAL_GAWK").unwrap_or_else(|_| "gawk".into()),
-    )?;
-    let (mut failures, mut finished) = (Vec::new(), 0);
-    for (seed, count) in seeds().zip(1..) {
-        let mut random = Random::new(seed);
-        let ways = ways(&mut random);
-        let case = Generator::case(random);
-        let standard = bench.run(&case, &Way::standard())?;
-        finished += usize::from(standard.status != Some(2));
-        for way in &ways {
-            if bench.differs(&case, way, &standard)? {
-                let small = shrink::shrink(case, |case| bench.fails(case, way).unwrap_or(false));
-                println!("## seed {seed}, {way}\n{small}{}", bench.report(&small, way)?);
-                failures.push(seed);
-                break;
-            }
-        }
-        if failures.len() == MOST_FAILURES {
-            break;
-        }
-        if count % 1000 == 0 {
-            println!("# {count} cases run, {finished} without a fatal error");
-        }
-    }
+    let (seeds, tally, cores) = (Mutex::new(seeds()), Mutex::default(), thread::available_parallelism()?);
+    thread::scope(|scope| {
+        let threads: Vec<_> = (0..cores.get()).map(|_| scope.spawn(|| compare(&seeds, &tally))).collect();
+        threads.into_iter().try_for_each(|thread| thread.join().unwrap())
+    })?;
+    let Tally { run, without_fatal_error: finished, failures, .. } = tally.into_inner().unwrap();
     assert!(failures.is_empty(), "these seeds differ: {failures:?}");
-    let count = seeds().count();
-    assert!(count < 20 || finished > count / 2, "only {finished} of {count} programs ran to their end");
+    assert!(run < 20 || finished > run / 2, "only {finished} of {run} programs ran to their end");
     Ok(())
 }
 

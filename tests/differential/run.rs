@@ -4,9 +4,12 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 use std::{fmt, thread};
 
+use bstr::ByteSlice;
+use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
 use crate::case::Case;
@@ -91,8 +94,14 @@ impl Bench {
         })
     }
 
+    /// GNU awk 5.2 compares an infinity with text as if it were empty, so it is no judge of a run that makes one.
+    pub fn asks_gawk(&self, case: &Case, standard: &Outcome) -> bool {
+        let is_finite = |text: &Vec<u8>| !["inf", "nan"].iter().any(|word| text.contains_str(word));
+        case.is_portable && self.gawk.is_some() && standard.written.iter().all(is_finite)
+    }
+
     pub fn differs(&self, case: &Case, way: &Way, standard: &Outcome) -> io::Result<bool> {
-        if matches!(way, Way::Gawk) && !(case.is_portable && self.gawk.is_some()) {
+        if matches!(way, Way::Gawk) && !self.asks_gawk(case, standard) {
             return Ok(false);
         }
         let other = self.run(case, way)?;
@@ -136,13 +145,14 @@ impl Bench {
 }
 
 fn wait(mut child: Child) -> io::Result<Option<i32>> {
-    let start = Instant::now();
-    while start.elapsed() < PATIENCE {
-        if let Some(status) = child.try_wait()? {
-            return Ok(status.code());
+    let process = Pid::from_child(&child);
+    let (has_ended, ending) = mpsc::channel::<()>();
+    thread::spawn(move || {
+        if ending.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            _ = kill_process(process, Signal::KILL);
         }
-        thread::sleep(Duration::from_millis(1) + start.elapsed() / 8);
-    }
-    child.kill()?;
-    child.wait().map(|_| None)
+    });
+    let status = child.wait();
+    drop(has_ended);
+    Ok(status?.code())
 }

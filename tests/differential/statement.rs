@@ -44,6 +44,16 @@ const SUBARRAYS: &[&str] = &[
     "if (#D in m) print length(m[#D]); ",
     "#v = m[#d][#k]; ",
 ];
+const GNU: &[&str] = &[
+    "callee = #c ? \"twice\" : \"length\"; #v = @callee(#f); ",
+    "SYMTAB[\"x\"] = #w; ",
+    "#v = SYMTAB[NR % 2 ? \"limit\" : \"NR\"]; ",
+    "#v = patsplit(#t, #a, #r); ",
+    "split($0, #a, #r, gaps); #v = gaps[1] \"\"; ",
+    "asorti(#a, sorted, \"by_length\"); #v = sorted[1] \"\"; ",
+    "pattern = @/b+/; if (#c) pattern = \"[0-9]\"; #v = #f ~ pattern; ",
+    "print #x > \"out0\"; close(\"out0\"); getline #v < \"out0\"; close(\"out0\"); ",
+];
 /// Their answers depend on the order of traversal, or on details in which GNU awk 5.2 differs.
 const UNPORTABLE: &[&str] = &[
     "for (k in #A) { #v = k; print k, #A[k]; if (#c) break } ",
@@ -83,6 +93,11 @@ pub const SETTINGS: &[&str] = &[
     "OFMT = \"%.3f\"; ",
     "SUBSEP = \":\"; ",
     "NR += 2; ",
+    "ORS = NR % 2 ? \";\" : \"\\n\"; ",
+    "if (NR == #d) RS = \"b\"; ",
+    "if (NR == #d) FS = \"[ ,.]+\"; ",
+    "if (NR == #d) FIELDWIDTHS = \"1 2 1:3 *\"; ",
+    "if (NR == #d) FPAT = \"[0-9]+\"; ",
 ];
 pub const GETLINES: &[&str] =
     &["getline #v < \"two\"; ", "if ((getline < \"two\") <= 0) close(\"two\"); ", "getline #l < \"one\"; "];
@@ -118,6 +133,7 @@ impl Generator {
                 (true, ARRAYS),
                 (!features.only_numbers, STRINGS),
                 (!self.is_portable, UNPORTABLE),
+                (features.gnu, GNU),
                 (features.subarrays, SUBARRAYS),
                 (features.writes_record, RECORD_WRITES),
                 (features.settings, SETTINGS),
