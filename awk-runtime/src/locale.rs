@@ -83,7 +83,7 @@ pub(crate) fn blank_time() -> BrokenTime {
 }
 
 /// The most text that one directive of `strftime` may give. A wider one gives none.
-const LONGEST_DIRECTIVE: usize = 4096;
+pub(crate) const LONGEST_DIRECTIVE: usize = 4096;
 
 /// Appends what C's `strftime` makes of one directive.
 pub(crate) fn write_time(out: &mut Vec<u8>, directive: &[u8], time: &BrokenTime, zone: &str) {

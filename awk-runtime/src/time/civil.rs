@@ -7,7 +7,7 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::Offset;
 
 /// The times whose year fits in the 32 bits that C gives it.
-pub(super) const TIMES: Range<f64> = -6.7e16..6.7e16;
+pub(super) const TIMES: Range<f64> = -67_768_040_609_740_800.0..67_768_036_191_676_800.0;
 
 const DAY: i64 = 86_400;
 const CYCLE_YEARS: i64 = 400;

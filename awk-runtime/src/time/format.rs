@@ -7,7 +7,7 @@ use jiff::civil::DateTime;
 
 use super::civil;
 use super::zone::Zone;
-use crate::locale::{self, BrokenTime};
+use crate::locale::{self, BrokenTime, LONGEST_DIRECTIVE};
 use crate::number::digits::Short;
 
 /// A time as a clock shows it.
@@ -37,7 +37,7 @@ pub(super) fn write(out: &mut Vec<u8>, format: &[u8], time: i64, local: &Zone, i
                 if directive.ends_with(b"s") {
                     // C's `%s` takes any reading for a local one.
                     let time = if is_utc { local.instant(time, Some(false)) } else { time };
-                    out.extend_from_slice(itoa::Buffer::new().format(time).as_bytes());
+                    write_seconds(out, directive, time);
                 } else {
                     locale::write_time(out, directive, &moment.broken(), abbreviation);
                 }
@@ -54,10 +54,26 @@ pub(super) fn write(out: &mut Vec<u8>, format: &[u8], time: i64, local: &Zone, i
 
 /// A `%`, then flags, a width, a modifier and a letter.
 fn directive_length(format: &[u8]) -> usize {
-    let mut end = 1 + format[1..].iter().take_while(|byte| b"_-0^#".contains(byte)).count();
+    let mut end = 1 + flag_count(format);
     end += format[end..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     end += usize::from(matches!(format.get(end), Some(b'E' | b'O')));
     end + usize::from(matches!(format.get(end), Some(1..)))
+}
+
+/// `%s`, padded as in glibc: with zeros, even before a sign, if the last flag for padding asks, else with spaces.
+fn write_seconds(out: &mut Vec<u8>, directive: &[u8], time: i64) {
+    let (flags, rest) = directive[1..].split_at(flag_count(directive));
+    let digits = rest.iter().map_while(|&byte| char::from(byte).to_digit(10));
+    let width = digits.fold(0, |width, digit| (10 * width + digit as usize).min(LONGEST_DIRECTIVE));
+    let pad = if flags.iter().rfind(|flag| b"_-0".contains(flag)) == Some(&b'0') { b'0' } else { b' ' };
+    let mut buffer = itoa::Buffer::new();
+    let text = buffer.format(time).as_bytes();
+    out.resize(out.len() + width.saturating_sub(text.len()), pad);
+    out.extend_from_slice(text);
+}
+
+fn flag_count(directive: &[u8]) -> usize {
+    directive[1..].iter().take_while(|byte| b"_-0^#".contains(byte)).count()
 }
 
 /// The digits of a number below 100.

@@ -1,4 +1,6 @@
 //! `systime`, `mktime` and `strftime`.
+//!
+//! `civil` converts between seconds and dates, a `zone` gives the offset from UTC, and `format` writes the text.
 
 mod civil;
 mod format;
@@ -53,6 +55,9 @@ pub fn mktime(runtime: &mut Runtime, date: &Value, is_utc: bool) -> f64 {
     }
     let is_daylight = take_integer(&mut rest).filter(|&flag| flag >= 0).map(|flag| flag > 0);
     let wall = wall_seconds(parts);
+    if !civil::TIMES.contains(&(wall as f64)) {
+        return -1.0;
+    }
     (if is_utc { wall } else { local_zone(runtime).instant(wall, is_daylight) }) as f64
 }
 
@@ -120,6 +125,7 @@ mod tests {
             ("2021-1-1 0 0 0x", 1604030400),
             ("99999 7 1 0 0 0", 3093512097600),
             ("2021 1 1", -1),
+            ("2147483647 2147483647 1 0 0 0", -1),
             ("99999999999 1 1 0 0 0", -1),
         ] {
             assert_eq!(mktime(runtime, &Value::string(date.as_bytes()), false), expected as f64, "{date}");

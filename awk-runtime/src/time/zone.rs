@@ -54,7 +54,8 @@ impl Zone {
     fn nearest_offset(&self, time: i64, is_daylight: bool) -> i64 {
         // No daylight time has been shorter than this, and the steps reach about seven years each way.
         const STRIDE: i64 = 6 * 86_400;
-        let probes = (0..440).flat_map(|step| [time - step * STRIDE, time + step * STRIDE]);
+        const STEPS: i64 = 440;
+        let probes = (0..STEPS).flat_map(|step| [time - step * STRIDE, time + step * STRIDE]);
         match probes.map(|probe| self.at(probe)).find(|info| info.dst().is_dst() == is_daylight) {
             Some(info) => info.offset().seconds().into(),
             None => i64::from(self.at(time).offset().seconds()) + if is_daylight { 3600 } else { -3600 },
