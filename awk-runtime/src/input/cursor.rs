@@ -25,6 +25,7 @@ use std::mem::offset_of;
 use std::ops::Range;
 
 use crate::Runtime;
+use crate::regex::Neighbourhood;
 use crate::scan::fields::{ROW_HEAD, UNKNOWN};
 use crate::scan::{Span, range};
 use crate::value::{Kind, Value};
@@ -202,7 +203,7 @@ impl Cursor {
 
     /// The current record among those scanned with it, unless it was assigned or needed the slow path.
     #[inline]
-    pub fn neighbourhood(&self) -> Option<Neighbourhood<'_>> {
+    pub(crate) fn neighbourhood(&self) -> Option<Neighbourhood<'_>> {
         let ([[known, _], [start, end]], [first, last]) = (self.head(), self.extent);
         (known != UNKNOWN).then(|| Neighbourhood {
             // SAFETY: the extent runs from one span that `attach` vouches for to another.
@@ -213,16 +214,6 @@ impl Cursor {
             generation: self.generation,
         })
     }
-}
-
-/// Lets one search for a literal serve many records.
-pub struct Neighbourhood<'a> {
-    /// A run of records, with whatever separates them.
-    pub text: &'a [u8],
-    /// Where `$0` is in that. Within a generation it only moves forward.
-    pub record: Range<usize>,
-    /// Changes whenever `text` does, and is never 0.
-    pub generation: u64,
 }
 
 #[inline]

@@ -80,6 +80,13 @@ impl Automaton {
         Some(found)
     }
 
+    /// The memory that it takes.
+    pub fn size(&self) -> usize {
+        let dfas = [&self.longest, &self.leftmost, &self.backward, &self.generous].into_iter().flatten();
+        let dfas = dfas.map(|Dfa { dfa, cache, .. }| dfa.get_nfa().memory_usage() + cache.memory_usage());
+        dfas.chain(self.simulation.as_ref().map(Simulation::size)).sum()
+    }
+
     /// Tells the search how far a match that starts in `first..=last` could reach, which a simulation does not.
     #[cold]
     fn survey(&mut self, tree: &Tree, search: &mut Search, first: usize, last: usize) {
@@ -123,10 +130,9 @@ impl Automaton {
         &mut self,
         tree: &Tree,
         search: &mut Search,
-        start: usize,
+        mut start: usize,
     ) -> Result<Option<Range<usize>>, Declined> {
         let longest = self.dfa(tree, Role::Longest);
-        let mut start = start;
         loop {
             if let Some(end) = longest.scan(search, start)? {
                 return Ok(Some(start..end));

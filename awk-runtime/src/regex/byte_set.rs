@@ -142,3 +142,32 @@ impl ByteSet {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Generator;
+
+    #[test]
+    fn a_set_finds_skips_and_replaces_as_a_plain_loop_does() {
+        const BYTES: &[u8] = b"\0\x01az\x7f\x80\xfe\xff";
+        let mut random = Generator::default();
+        for _ in 0..3_000 {
+            let members: Vec<u8> = (0..random.below(8)).map(|_| random.pick(BYTES)).collect();
+            let set = ByteSet::new(members.iter().fold(Bits::NONE, |bits, &byte| bits | Bits::of(byte)));
+            let runs = (0..random.below(12)).map(|_| vec![random.pick(BYTES); random.below(24)]);
+            let text: Vec<u8> = runs.flatten().collect();
+
+            let at = random.below(text.len() + 1);
+            let first = |wanted| (at..text.len()).find(|&at| members.contains(&text[at]) == wanted);
+            assert_eq!(set.find(&text, at), first(true));
+            assert_eq!(set.skip(&text, at), first(false).unwrap_or(text.len()));
+
+            let (replacement, mut replaced) = (random.pick(&[None, Some(b'a')]), text.clone());
+            let count = set.replace_each(&mut replaced, replacement);
+            let change = |byte: &u8| if members.contains(byte) { replacement } else { Some(*byte) };
+            assert_eq!(replaced, text.iter().filter_map(change).collect::<Vec<_>>());
+            assert_eq!(count, text.iter().filter(|byte| members.contains(byte)).count());
+        }
+    }
+}

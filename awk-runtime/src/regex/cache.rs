@@ -13,9 +13,11 @@ use crate::host::Tables;
 use crate::settings::Settings;
 use crate::value::Value;
 
-/// When the cache holds this many computed regexes, or this many bytes of their patterns, half are dropped.
+/// When the cache holds this many computed regexes, or they take this much memory, half are dropped.
 const MAX_CACHED: usize = 4096;
-const MAX_CACHED_BYTES: usize = 1 << 20;
+const MAX_CACHED_BYTES: usize = 128 << 20;
+/// Roughly the most memory that a regex takes for each byte of its pattern, before it builds any automaton.
+const BYTES_PER_PATTERN_BYTE: usize = 128;
 
 /// A loop over this many patterns finds each without hashing it.
 const MAX_NAMED: usize = 8;
@@ -35,6 +37,10 @@ impl Cased {
     fn get(&self, ignore_case: bool) -> &Regex {
         if ignore_case { self.folded.get_or_init(|| self.exact.ignoring_case()) } else { &self.exact }
     }
+
+    fn automata_size(&self) -> usize {
+        self.exact.automata_size() + self.folded.get().map_or(0, Regex::automata_size)
+    }
 }
 
 pub struct Regexes {
@@ -45,6 +51,8 @@ pub struct Regexes {
     latest: usize,
     cached: HashMap<Box<[u8]>, Rc<Cased>, foldhash::fast::RandomState>,
     cached_bytes: usize,
+    /// Searches build its automata, so those are counted only when the next regex is cached.
+    newest: Option<Rc<Cased>>,
     /// Each warning is given once, however many patterns draw it.
     warned: HashSet<String, foldhash::fast::FixedState>,
 }
@@ -57,6 +65,7 @@ impl Regexes {
             latest: 0,
             cached: HashMap::default(),
             cached_bytes: 0,
+            newest: None,
             warned: HashSet::default(),
         }
     }
@@ -139,14 +148,37 @@ impl Regexes {
     ) -> Result<Rc<Cased>> {
         let cased = Rc::new(Cased::new(pattern, settings, warnings)?);
         warnings.retain(|warning| self.warned.insert(warning.clone()));
-        if self.cached.len() >= MAX_CACHED || self.cached_bytes > MAX_CACHED_BYTES && self.cached.len() > 8 {
+        self.cached_bytes += self.newest.replace(cased.clone()).map_or(0, |last| last.automata_size());
+        let is_heavy = self.cached_bytes > MAX_CACHED_BYTES && self.cached.len() > MAX_NAMED;
+        if is_heavy || self.cached.len() >= MAX_CACHED {
             // An arbitrary half, not the oldest: a loop over a few too many patterns then still finds most.
             let mut keeps = [false, true].into_iter().cycle();
             self.cached.retain(|_, _| keeps.next() == Some(true));
-            self.cached_bytes = self.cached.keys().map(|pattern| pattern.len()).sum();
+            self.cached_bytes = (self.cached.iter())
+                .map(|(pattern, cased)| BYTES_PER_PATTERN_BYTE * pattern.len() + cased.automata_size())
+                .sum();
         }
-        self.cached_bytes += pattern.len();
+        self.cached_bytes += BYTES_PER_PATTERN_BYTE * pattern.len();
         self.cached.insert(pattern.into(), cased.clone());
         Ok(cased)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn automata_count_towards_the_bound_on_memory() {
+        let mut regexes = Regexes::new(&Tables::default());
+        let mut most_cached = 0;
+        regexes.cached_bytes = MAX_CACHED_BYTES - (1 << 20);
+        for number in 0..100 {
+            let pattern = format!("(ab|c){{500}}{number}");
+            let regex = regexes.compile(pattern.as_bytes(), false, &Settings::default(), &mut Vec::new());
+            assert!(!regex.unwrap().is_match(b"abc"));
+            most_cached = most_cached.max(regexes.cached.len());
+        }
+        assert!(most_cached < 100);
     }
 }

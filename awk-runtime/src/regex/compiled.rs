@@ -9,10 +9,9 @@ use memchr::memmem::Finder;
 use super::automaton::Automaton;
 use super::byte_set::ByteSet;
 use super::chain::Chain;
-use super::filter::Filter;
+use super::filter::{Filter, Neighbourhood};
 use super::search::{Search, Streamed};
 use super::tree::{Node, Tree};
-use crate::input::Neighbourhood;
 use crate::text::characters;
 
 /// A compiled regex. Clones share it.
@@ -120,6 +119,12 @@ impl Regex {
     pub(super) fn ignoring_case(&self) -> Self {
         let tree = &self.0.tree;
         Self::new(Tree { root: tree.root.ignoring_case(tree.utf8), ..*tree })
+    }
+
+    /// The memory that searches have made it take so far.
+    pub(super) fn automata_size(&self) -> usize {
+        let own = self.0.automaton.borrow().as_ref().map_or(0, |automaton| automaton.size());
+        own + self.0.edges.iter().map(Self::automata_size).sum::<usize>()
     }
 
     /// The number of parenthesised groups.

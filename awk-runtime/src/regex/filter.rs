@@ -10,7 +10,6 @@ use regex_syntax::hir::literal::Extractor;
 use regex_syntax::hir::{Hir, HirKind};
 
 use super::tree::{Detail, Tree};
-use crate::input::Neighbourhood;
 
 /// The bytes that a regex searches before its literals are worked out, and again after they prove useless.
 const PAUSE: isize = 64 << 10;
@@ -22,6 +21,16 @@ const SHORTEST_HAYSTACK: usize = 24;
 const MAX_LITERALS: usize = 64;
 /// How many places in a regex are considered.
 const MAX_PLACES: usize = 24;
+
+/// Lets one search for a literal serve many records.
+pub(crate) struct Neighbourhood<'a> {
+    /// A run of records, with whatever separates them.
+    pub text: &'a [u8],
+    /// Where `$0` is in that. Within a generation it only moves forward.
+    pub record: Range<usize>,
+    /// Changes whenever `text` does, and is never 0.
+    pub generation: u64,
+}
 
 pub(super) struct Filter {
     /// Above zero, the filter is on. Otherwise this counts the bytes until it is.

@@ -22,7 +22,7 @@ mod tree;
 
 pub use self::cache::Regexes;
 pub use self::compiled::Regex;
-pub use self::parse::{MAX_NESTING, MAX_REPETITIONS, MAX_SIZE};
+pub(crate) use self::filter::Neighbourhood;
 pub use self::search::{Search, Slot, Streamed};
 use crate::settings::Settings;
 use crate::{Result, Runtime, Value};

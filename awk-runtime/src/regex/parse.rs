@@ -8,11 +8,11 @@ use crate::settings::{Dialect, Settings};
 use crate::text::characters;
 
 /// How deep groups and repetitions may nest.
-pub const MAX_NESTING: usize = 250;
+pub(super) const MAX_NESTING: usize = 250;
 /// The largest count in an interval, which is POSIX's `RE_DUP_MAX`.
-pub const MAX_REPETITIONS: u32 = 32_767;
+const MAX_REPETITIONS: u32 = 32_767;
 /// The most automaton states that a regex may need, once its intervals are written out.
-pub const MAX_SIZE: usize = 4_000_000;
+const MAX_SIZE: usize = 4_000_000;
 
 const UNCLOSED_BRACKET: &str = "`[` is never closed";
 const BAD_RANGE: &str = "a range has an invalid end";

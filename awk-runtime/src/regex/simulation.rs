@@ -12,6 +12,9 @@ use regex_automata::{Anchored, Input, MatchKind};
 
 use super::search::Slot;
 
+/// The most memory that the quickest engine may take.
+const ONE_PASS_SIZE: usize = 1 << 20;
+
 pub(super) struct Simulation {
     nfa: NFA,
     one_pass: Option<(onepass::DFA, onepass::Cache)>,
@@ -43,7 +46,7 @@ impl Threads {
 impl Simulation {
     #[cold]
     pub fn new(nfa: NFA) -> Self {
-        let config = onepass::Config::new().match_kind(MatchKind::All).size_limit(Some(1 << 20));
+        let config = onepass::Config::new().match_kind(MatchKind::All).size_limit(Some(ONE_PASS_SIZE));
         let one_pass =
             onepass::Builder::new().configure(config).build_from_nfa(nfa.clone()).ok().map(|dfa| {
                 let cache = dfa.create_cache();
@@ -54,6 +57,14 @@ impl Simulation {
             (backtracker, cache)
         });
         Self { nfa, one_pass, backtracker, leftmost: None, longest: None }
+    }
+
+    /// The memory that it takes.
+    pub fn size(&self) -> usize {
+        let one_pass = self.one_pass.iter().map(|(dfa, _)| dfa.memory_usage());
+        let backtracker = self.backtracker.iter().map(|(_, cache)| cache.memory_usage());
+        let threads = self.leftmost.iter().chain(&self.longest).map(|threads| threads.1.memory_usage());
+        self.nfa.memory_usage() + one_pass.chain(backtracker).chain(threads).sum::<usize>()
     }
 
     pub fn find(&mut self, haystack: &[u8], at: usize) -> Option<Range<usize>> {

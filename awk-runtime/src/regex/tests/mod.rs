@@ -7,6 +7,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use self::reference::{ALPHABET, Pattern, patterns};
+use super::parse::MAX_NESTING;
 use super::*;
 
 fn settings() -> Settings {
