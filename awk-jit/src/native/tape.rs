@@ -3,7 +3,7 @@
 use awk_ir::{Op, Value};
 use awk_runtime::input::Cursor;
 use awk_runtime::merge::EXACT_BOUND;
-use awk_runtime::value::layout::{BORROWED, COUNTED, DISTANCE_MASK, DISTANCE_SHIFT, FAR};
+use awk_runtime::value::layout::{COUNTED, DISTANCE_MASK, DISTANCE_SHIFT, FAR, LASTING};
 use awk_runtime::worker::Tape;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I8;
@@ -72,7 +72,7 @@ impl Emitter<'_> {
                 let Held::Boxed(low, high) = held else { return Some(held) };
                 let is_far = self.code.is_far(high);
                 let bare = self.code.and(high, !(COUNTED | DISTANCE_MASK << DISTANCE_SHIFT));
-                let lent = self.code.or(bare, BORROWED);
+                let lent = self.code.or(bare, LASTING);
                 Held::Boxed(low, self.code.ins().select(is_far, lent, high))
             }
             _ => return None,

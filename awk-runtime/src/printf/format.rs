@@ -9,6 +9,9 @@ use crate::settings::Dialect;
 /// How many bytes can be read from the start of any literal, so that a short one is copied by one wide move.
 pub(super) const LITERAL_REACH: usize = 16;
 
+/// The most that `--lint` says of one format.
+const MAX_REMARKS: usize = 8;
+
 /// A conversion, and the literal text before it.
 #[derive(Clone, Debug)]
 pub(super) struct Step {
@@ -179,7 +182,7 @@ impl Parser<'_> {
     }
 
     fn remark(&mut self, remark: String) {
-        if self.format.remarks.len() < 8 && !self.format.remarks.contains(&remark) {
+        if self.format.remarks.len() < MAX_REMARKS && !self.format.remarks.contains(&remark) {
             self.format.remarks.push(remark);
         }
     }

@@ -18,7 +18,6 @@ use foldhash::fast::FixedState;
 
 pub(crate) use self::format::Format;
 pub(crate) use self::integer::write_whole;
-pub use self::spec::MAX_WIDTH;
 pub(crate) use self::spec::Shortcut;
 pub(crate) use self::write::{Context, write_default};
 use crate::error::{Result, quoted};

@@ -7,7 +7,7 @@ use crate::settings::Settings;
 use crate::value::Value;
 
 /// The greatest field width, and the greatest precision of a number.
-pub const MAX_WIDTH: usize = 100_000_000;
+const MAX_WIDTH: usize = 100_000_000;
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

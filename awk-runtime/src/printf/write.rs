@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::number::NumberFormat;
 use crate::number::digits::Short;
 use crate::settings::Settings;
-use crate::text::characters;
+use crate::text::{TOP_BITS, characters};
 use crate::value::{Value, check_length};
 
 /// What a conversion depends on besides its argument.
@@ -82,13 +82,12 @@ impl Format {
 /// The text of a conversion before padding, if it is short and each of its bytes is a character.
 #[inline(always)]
 fn shortcut(step: &Step, argument: &Value, context: &Context) -> Option<Short> {
-    const NOT_ASCII: u128 = u128::from_le_bytes([0x80; 16]);
     match step.shortcut {
         Shortcut::None => None,
         Shortcut::Text if argument.is_number() => context.convfmt.short(argument.as_number()?),
         Shortcut::Text => {
             let (bytes, length) = argument.short_text()?;
-            (step.spec.width == Amount::Absent || bytes & NOT_ASCII == 0).then_some(Short { bytes, length })
+            (step.spec.width == Amount::Absent || bytes & TOP_BITS == 0).then_some(Short { bytes, length })
         }
         _ if context.point != b'.' => None,
         numeric => numeric.apply(number_of(argument, context.settings)),

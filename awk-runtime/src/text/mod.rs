@@ -1,8 +1,12 @@
 //! awk's string functions. Positions and lengths count characters, which are bytes unless the locale is UTF-8.
+//!
+//! `substring`, `index`, `case`, `matching` and `substitution` are the functions. A character's place is found by
+//! a mask of `starts` in short text and by a `cursor` in long text; `characters` steps over any.
 
 mod case;
 pub mod characters;
 mod cursor;
+mod cursors;
 mod index;
 pub(crate) mod lanes;
 mod matching;
@@ -25,9 +29,11 @@ use crate::{Result, Runtime, Value};
 pub struct Workspace {
     /// Where a result is put together.
     buffer: Vec<u8>,
-    cursors: cursor::Cursors,
+    cursors: cursors::Cursors,
 }
 
+/// The top bit of each of 16 bytes, which is set in none that is ASCII.
+pub(crate) const TOP_BITS: u128 = u128::from_ne_bytes([0x80; 16]);
 /// A buffer larger than this is given back after its use.
 const MAX_KEPT_BUFFER: usize = 1 << 20;
 
@@ -58,6 +64,3 @@ pub fn concat(_: &mut Runtime, parts: &[Value]) -> Result<Value> {
 pub fn tally(runtime: &mut Runtime) -> i64 {
     runtime.tally
 }
-
-/// The top bit of each of 16 bytes.
-const TOP_BITS: u128 = u128::from_ne_bytes([0x80; 16]);

@@ -35,7 +35,7 @@ fn count(runtime: &mut Runtime, text: &Value) -> usize {
     if text.bytes().len() <= LINE && characters::is_ascii(text.bytes()) {
         return text.bytes().len();
     }
-    match super::cursor::of(runtime, text) {
+    match super::cursors::of(runtime, text) {
         Some(cursor) => cursor.count(text.bytes()),
         None => characters::count(text.bytes()),
     }
@@ -78,7 +78,7 @@ fn locate(runtime: &mut Runtime, text: &Value, skipped: usize, taken: usize) -> 
     if end <= LINE && characters::is_ascii(&bytes[..end]) {
         return skipped.min(end)..end;
     }
-    let mut cursor = super::cursor::of(runtime, text);
+    let mut cursor = super::cursors::of(runtime, text);
     let start = match &mut cursor {
         Some(cursor) => cursor.offset(bytes, skipped),
         None => characters::offset(bytes, skipped),

@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::*;
@@ -64,6 +64,16 @@ proptest! {
     }
 
     #[test]
+    fn cursors_jump_to_and_fro(pieces in texts(600), jumps in prop::collection::vec(any::<Index>(), 40)) {
+        let (runtime, text) = (&mut runtime(), Value::string(&pieces));
+        let characters = split(text.bytes());
+        for skipped in jumps.iter().map(|jump| jump.index(characters.len() + 1)) {
+            let part = substr(runtime, &text, skipped as f64 + 1.0, 1.0);
+            prop_assert_eq!(part.bytes(), characters.get(skipped).copied().unwrap_or_default());
+        }
+    }
+
+    #[test]
     fn index_finds_whole_characters(text in texts(200), part in texts(4)) {
         let (characters, wanted) = (split(&text), split(&part));
         let expected = (0..=characters.len()).find(|&at| characters[at..].starts_with(&wanted));
@@ -79,5 +89,18 @@ fn only_letters_change_case() {
     for text in ascii.windows(15).chain(ascii.windows(40)) {
         assert_eq!(to_lower(runtime, &Value::string(text)).bytes(), text.to_ascii_lowercase());
         assert_eq!(to_upper(runtime, &Value::string(text)).bytes(), text.to_ascii_uppercase());
+    }
+}
+
+#[test]
+fn one_wide_byte_anywhere_is_not_ascii() {
+    for length in 0..200 {
+        let mut text = vec![0x7f; length];
+        assert!(characters::is_ascii(&text));
+        for at in 0..length {
+            text[at] = 0x80;
+            assert!(!characters::is_ascii(&text), "byte {at} of {length}");
+            text[at] = 0x7f;
+        }
     }
 }

@@ -5,6 +5,8 @@ pub const INLINE_LENGTH_SHIFT: u32 = 56;
 pub const FAR: u64 = 0x10 << 56;
 pub const COUNTED: u64 = FAR | 0x01 << 56;
 pub const BORROWED: u64 = FAR | 0x02 << 56;
+/// Borrowed from an array that does not change while the worker lives.
+pub const LASTING: u64 = BORROWED | 0x04 << 56;
 pub const DISTANCE_SHIFT: u32 = 32;
 pub const DISTANCE_MASK: u64 = 0xff_ffff;
 /// The second word of an array cell that holds no element.

@@ -52,6 +52,11 @@ impl Tape {
         self.grow();
     }
 
+    #[inline]
+    pub(crate) fn serves_worker(&self) -> bool {
+        self.is_cancelled.is_some()
+    }
+
     pub(super) fn clear(&mut self) {
         self.next = self.words.as_ptr().addr();
         self.arena.reset();

@@ -24,6 +24,13 @@ pub struct Value {
     one_thread: PhantomData<*const u8>,
 }
 
+/// Facts about the allocation that some heap text is in.
+pub(crate) struct Buffer {
+    pub address: usize,
+    pub capacity: usize,
+    pub references: usize,
+}
+
 impl Value {
     pub const UNTYPED: Self = Self::from_words(0, Kind::Untyped.tag());
     pub const UNSET: Self = Self::from_words(0, Kind::Unset.tag());
@@ -77,6 +84,20 @@ impl Value {
             true => unsafe { Self::borrowed(self.kind(), self.low as *const u8, self.far_length()) },
             false => Self::from_words(self.low, self.high),
         }
+    }
+
+    /// As [`lend`](Self::lend), and marks the text as [`LASTING`].
+    ///
+    /// # Safety
+    /// As for `lend`.
+    #[inline]
+    pub(crate) unsafe fn lend_lasting(&self) -> Self {
+        // SAFETY: by this function's contract.
+        let mut lent = unsafe { self.lend() };
+        if lent.is_far() {
+            lent.high |= LASTING;
+        }
+        lent
     }
 
     /// # Safety
@@ -194,6 +215,16 @@ impl Value {
         (self.kind() == Kind::Array).then(|| unsafe { &*std::ptr::from_ref(&self.low).cast::<Array>() })
     }
 
+    /// The buffer of heap text.
+    #[inline]
+    pub(crate) fn buffer(&self) -> Option<Buffer> {
+        (self.is_counted() && self.kind() != Kind::Array).then(|| {
+            // SAFETY: this is heap text, so its header is alive.
+            let Header { references, capacity, .. } = unsafe { self.header().read() };
+            Buffer { address: self.header().addr(), capacity: capacity as usize, references }
+        })
+    }
+
     #[inline]
     pub(crate) fn is_vacant(&self) -> bool {
         self.high == VACANT
@@ -202,6 +233,11 @@ impl Value {
     #[inline]
     pub fn is_borrowed(&self) -> bool {
         self.high & BORROWED == BORROWED
+    }
+
+    #[inline]
+    pub(crate) fn is_lasting(&self) -> bool {
+        self.high & LASTING == LASTING
     }
 
     #[inline]
