@@ -182,7 +182,7 @@ impl Array {
     #[inline]
     unsafe fn lend(&self, position: usize) -> Value {
         // SAFETY: by this function's contract.
-        self.read(|table| unsafe { table.cell(position).lend() })
+        self.read(|table| unsafe { table.cell(position).lend_lasting() })
     }
 
     #[inline]
@@ -194,7 +194,18 @@ impl Array {
     /// `shared` is an array's allocation, and the last reference to it is gone.
     pub(crate) unsafe fn destroy(shared: *mut Shared) {
         // SAFETY: it came from a `Box`, and by this function's contract nothing else refers to it.
-        drop(unsafe { Box::from_raw(shared) });
+        let mut cells = unsafe { Box::from_raw(shared) }.table.get_mut().take_cells();
+        // Subarrays are emptied before they are dropped, so that deep nesting takes no stack.
+        let mut pending = Vec::new();
+        loop {
+            for cell in cells {
+                if let Some(subarray) = cell.as_array().filter(|array| array.shared().references.get() == 1) {
+                    pending.push(subarray.write(Table::take_cells));
+                }
+            }
+            let Some(next) = pending.pop() else { return };
+            cells = next;
+        }
     }
 }
 
@@ -234,4 +245,23 @@ impl std::fmt::Debug for Array {
 pub fn lend(_: &mut crate::Runtime, array: &Array, position: i64) -> Value {
     // SAFETY: a plan uses this only on an array of scalars that nothing changes while its workers run.
     unsafe { array.lend(position as usize) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn deep_nesting_is_copied_and_freed_on_a_small_stack() {
+        let depth_of = |array: Value| {
+            std::iter::successors(Some(array), |outer| outer.as_array()?.get(Key::Integer(1))).count()
+        };
+        let nest = |inner: Value, _| {
+            let outer = Array::new();
+            outer.set(Key::Integer(1), inner);
+            outer.into()
+        };
+        let nested = (1..50_000).fold(Value::EMPTY, nest);
+        assert_eq!(depth_of(nested.unshared()), 50_000);
+    }
 }

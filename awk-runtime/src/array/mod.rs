@@ -11,6 +11,8 @@ mod index;
 mod key;
 mod operations;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use self::foresight::{Foresight, foresee, prefetch};
 pub use self::handle::{Array, Shape, lend};

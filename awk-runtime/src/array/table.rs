@@ -15,6 +15,12 @@ const DENSE_SPREAD: usize = 4;
 const DENSE_SLACK: usize = 64;
 /// The most vacant cells that a dense table adds ahead of need.
 const DENSE_LEAD: usize = 1024;
+/// Deletions may leave this many cells for each element, and this many more, for a walk to pass over.
+const SPARSE_SPREAD: usize = 32;
+const SPARSE_SLACK: usize = 2 * DENSE_LEAD;
+/// A table that is cleared keeps room for this many cells and entries, even if it had no use for them.
+const KEPT_CELLS: usize = 1 << 16;
+const KEPT_ENTRIES: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Form {
@@ -73,6 +79,11 @@ impl Table {
     #[inline]
     pub fn len(&self) -> usize {
         self.outline.length
+    }
+
+    #[cfg(test)]
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
     }
 
     #[inline]
@@ -163,8 +174,7 @@ impl Table {
     pub fn insert(&mut self, key: Key, value: Value) -> usize {
         let integer = if self.form == Form::Text { None } else { key.integer() };
         match (self.form, integer) {
-            (Form::Dense, Some(integer)) if (integer as usize) < self.cells.len().max(self.dense_bound()) => {
-            }
+            (Form::Dense, Some(integer)) if self.stays_dense_with(integer) => {}
             (Form::Integers, Some(integer)) if self.is_full() && self.would_be_dense_with(integer) => {
                 self.convert(Form::Dense)
             }
@@ -237,6 +247,10 @@ impl Table {
         DENSE_SPREAD * self.len() + DENSE_SLACK
     }
 
+    fn stays_dense_with(&self, integer: i64) -> bool {
+        (integer as usize) < self.cells.len().max(self.dense_bound())
+    }
+
     /// Asks for half the spread that a dense table may have, so that the form cannot flap.
     fn would_be_dense_with(&self, integer: i64) -> bool {
         let fits = |integer: i64| (integer as usize) < self.dense_bound() / 2;
@@ -280,13 +294,41 @@ impl Table {
         }
         self.cells[position] = Value::VACANT;
         self.outline.length -= 1;
+        if self.is_sparse() {
+            self.shrink();
+        }
+    }
+
+    #[inline]
+    fn is_sparse(&self) -> bool {
+        self.cells.len() > SPARSE_SPREAD * self.len() + SPARSE_SLACK
+    }
+
+    /// Drops the cells that deletions left. A stack, which loses its last elements, stays dense.
+    #[cold]
+    fn shrink(&mut self) {
+        if self.form == Form::Dense {
+            let end = self.cells.iter().rposition(|cell| !cell.is_vacant()).map_or(0, |last| last + 1);
+            self.cells.truncate(end);
+            if self.is_sparse() {
+                self.convert(Form::Integers);
+            }
+        } else {
+            self.reindex();
+        }
+        self.refresh_outline();
+    }
+
+    /// Leaves the table empty.
+    pub fn take_cells(&mut self) -> Vec<Value> {
+        std::mem::take(self).cells
     }
 
     /// Keeps the memory of a small table, which is likely to be filled again.
     #[inline]
     pub fn clear(&mut self) {
-        if self.cells.capacity() > 64 * DENSE_LEAD.max(self.cells.len() / 64)
-            || self.index.capacity() > DENSE_SLACK.max(4 * self.len())
+        if self.cells.capacity() > KEPT_CELLS.max(self.cells.len())
+            || self.index.capacity() > KEPT_ENTRIES.max(4 * self.len())
         {
             return *self = Self::default();
         }

@@ -7,7 +7,7 @@
 //! | number | the `f64` (zero when unset) | zero | zero |
 //! | inline text | bytes 0 to 7 | bytes 8 to 14, zero-padded | the length |
 //! | heap text | address | length, and distance from the buffer's header | far, counted |
-//! | borrowed text | address | length | far, borrowed |
+//! | borrowed text | address | length | far, borrowed, perhaps lasting |
 //! | array | address | zero | far, counted |
 //!
 //! Heap text is always longer than [`INLINE_CAPACITY`]. Borrowed text points into the input block or the
@@ -105,12 +105,23 @@ impl Value {
 
     /// A copy that shares no count with this value, and so may go to another thread.
     pub fn unshared(&self) -> Self {
+        let mut pending = Vec::new();
+        let copy = self.unshared_but_empty(&mut pending);
+        while let Some((original, copy)) = pending.pop() {
+            for (key, element) in original.entries_as_inserted() {
+                copy.set(Key::Text(&key.unshared()), element.unshared_but_empty(&mut pending));
+            }
+        }
+        copy
+    }
+
+    /// Leaves an array and its copy in `pending`, to be filled, so that deep nesting takes no stack.
+    #[inline]
+    fn unshared_but_empty(&self, pending: &mut Vec<(Array, Array)>) -> Self {
         match self.as_array() {
             Some(array) => {
                 let copy = Array::for_merging_into(array);
-                for (key, element) in array.entries_as_inserted() {
-                    copy.set(Key::Text(&key.unshared()), element.unshared());
-                }
+                pending.push((array.clone(), copy.clone()));
                 copy.into()
             }
             None if self.is_far() => Self::text(self.kind(), self.bytes()),
