@@ -130,6 +130,8 @@ impl Emitter<'_> {
         } else {
             let slow = self.code.block(&[]);
             let guess = |emitter: &mut Self, slow| {
+                // False has the words of empty text, apart from its kind.
+                emitter.require_text(key, slow);
                 let guess = hint.map_or_else(|| emitter.probe(array, key, slow), |(_, hint)| hint);
                 emitter.confirm(array, key, guess, slow)
             };
