@@ -234,7 +234,9 @@ impl IndexMut<Block> for Function {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn an_instruction_stays_small() {
+    fn what_every_pass_walks_stays_small() {
         assert_eq!(size_of::<super::Instruction>(), 40);
+        assert_eq!(size_of::<super::Edge>(), 32);
+        assert_eq!(size_of::<crate::Type>(), 24);
     }
 }
