@@ -19,7 +19,8 @@ const STARTING: usize = 50_000;
 const INFERRING: usize = 40;
 const COMPILING: usize = 400;
 
-/// A function of more instructions stays interpreted, since compiling it would take gigabytes.
+/// A function of more instructions stays interpreted, since compiling it would take gigabytes. So do its callers,
+/// as native code calls only native code.
 const LARGEST_COMPILED: usize = 100_000;
 
 #[derive(Clone, Copy)]
@@ -47,7 +48,7 @@ impl<'a> Tiers<'a> {
     pub fn new(program: &'a Program, start: Start, &Options { engine, jobs, .. }: &Options) -> Self {
         let size: usize = program.functions.iter().map(|function| function.instructions.len()).sum();
         let threshold = |function: &Function| match engine {
-            Engine::Auto if function.instructions.len() > LARGEST_COMPILED => usize::MAX,
+            Engine::Auto if is_too_large(function) => usize::MAX,
             Engine::Auto => (STARTING + INFERRING * size).max(COMPILING * function.instructions.len()),
             Engine::Jit | Engine::SwitchAfter(_) => 0,
             Engine::Interpreter => usize::MAX,
@@ -140,9 +141,13 @@ impl<'a> Tiers<'a> {
         let id = inference.specialize(entry, &arguments.iter().map(type_of).collect::<SmallVec<[_; 8]>>());
 
         if let Some(credit) = &mut self.credit {
-            let cost = COMPILING * uncompiled_size(id, inference, compiler) / 2;
+            let heat = &mut self.heat[entry.function.index()];
+            let Some(size) = uncompiled_size(id, inference, compiler) else {
+                heat.threshold = usize::MAX;
+                return Ok(None);
+            };
+            let cost = COMPILING * size / 2;
             if *credit < cost {
-                let heat = &mut self.heat[entry.function.index()];
                 heat.threshold = heat.work + heat.work / 4;
                 return Ok(None);
             }
@@ -152,14 +157,23 @@ impl<'a> Tiers<'a> {
     }
 }
 
-/// How many instructions an instance and all that it can call would add to the compiled code.
-fn uncompiled_size(id: InstanceId, inference: &Inference, compiler: &Compiler) -> usize {
+/// How many instructions an instance and all that it can call would add to the compiled code, unless one of
+/// those is too large to compile.
+fn uncompiled_size(id: InstanceId, inference: &Inference, compiler: &Compiler) -> Option<usize> {
     let (mut size, mut seen, mut pending) = (0, HashSet::default(), SmallVec::<[_; 8]>::from_slice(&[id]));
     while let Some(next) = pending.pop() {
         if !compiler.has_compiled(next) && seen.insert(next) {
-            size += inference.instance(next).body.function.placed().count();
-            pending.extend(inference.instance(next).callees.values().copied());
+            let instance = inference.instance(next);
+            if is_too_large(&inference.preparer.program.functions[instance.entry.function.index()]) {
+                return None;
+            }
+            size += instance.body.function.placed().count();
+            pending.extend(instance.callees.values().copied());
         }
     }
-    size
+    Some(size)
+}
+
+fn is_too_large(function: &Function) -> bool {
+    function.instructions.len() > LARGEST_COMPILED
 }
