@@ -4,7 +4,7 @@ use awk_ir::{Constant, Kinds, Program, Purpose, Span, Start, Type};
 use awk_runtime::host::{GlobalName, Language, Storage, Tables};
 use awk_runtime::{Kind, Runtime, Value};
 
-/// What a runtime needs to know about a program.
+/// What a runtime needs to know about a program. It has its own `Storage`, so that it need not depend on the IR.
 pub fn tables(program: &Program, language: Language) -> Tables {
     let globals = program.globals.iter().map(|global| GlobalName {
         name: global.name.clone(),

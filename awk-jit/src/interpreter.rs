@@ -57,7 +57,7 @@ impl<'a, 'program> Interpreter<'a, 'program> {
         let mut pause = Pause::Call(function, 0);
         loop {
             match pause {
-                Pause::Call(function, _) if frames.len() == 1 && !admit(function, self.runtime)? => {}
+                Pause::Call(function, _) if frames.len() == 1 && !self.admits(function, admit)? => {}
                 Pause::Call(function, base) => {
                     if let Some(result) =
                         self.tiers.enter(Entry::call(function), 1, &self.stack[base..], self.runtime)?
@@ -83,6 +83,11 @@ impl<'a, 'program> Interpreter<'a, 'program> {
             let Some(frame) = frames.last_mut() else { return Ok(()) };
             pause = self.resume(frame)?;
         }
+    }
+
+    fn admits(&mut self, section: FunctionId, admit: Admit) -> Result<bool> {
+        self.long_fields.clear();
+        admit(section, self.runtime)
     }
 
     fn open_frame(&mut self, function: FunctionId, base: usize) -> Result<Frame> {

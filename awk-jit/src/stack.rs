@@ -1,5 +1,4 @@
 //! Room for recursion, and the error when it runs out.
-#![allow(unsafe_code)]
 
 use awk_runtime::Fatal;
 
@@ -31,10 +30,5 @@ pub fn with_room<T>(body: impl FnOnce(usize) -> T) -> T {
 
 /// `stacker` panics if its mapping fails, so this asks first.
 fn can_map(size: usize) -> bool {
-    let (protection, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
-    // SAFETY: a fresh anonymous mapping disturbs nothing, and it is removed before anything can use it.
-    unsafe {
-        let start = libc::mmap(std::ptr::null_mut(), size, protection, flags, -1, 0);
-        start != libc::MAP_FAILED && libc::munmap(start, size) == 0
-    }
+    region::alloc(size, region::Protection::READ_WRITE).is_ok()
 }

@@ -103,6 +103,10 @@ impl Flow {
         self.innermost[block.index()].map_or(0, |index| self.loops[index].depth)
     }
 
+    pub fn is_header(&self, block: Block) -> bool {
+        self.innermost[block.index()].is_some_and(|index| self.loops[index].header == block)
+    }
+
     pub fn is_inside(&self, block: Block, index: usize) -> bool {
         self.loops_around(block).any(|around| around == index)
     }

@@ -121,9 +121,8 @@ impl<'a> Inference<'a> {
                 family(has) == family(wants) && (id.index() >= self.sealed || has.join(wants) == has)
             })
         };
-        let anything = vec![Type::ANY; arguments.len()];
         let crowded = existing.len() >= MOST_INSTANCES && !existing.iter().any(|id| fits(id, arguments));
-        let arguments = if crowded { &anything } else { arguments };
+        let arguments = if crowded { &vec![Type::ANY; arguments.len()] } else { arguments };
         let id = existing
             .iter()
             .copied()

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
+
 use super::control::{Control, Region};
 use super::order::Order;
 use super::reduction::{self, Check, Merge, Uses};
 use super::{Cause, Guesses, Share};
+use crate::analysis::Globals;
 use crate::function::Value;
 use crate::infer::Inference;
-use crate::op::{Op, Operand};
+use crate::op::Op;
 use crate::optimize::Typed;
 use crate::program::{Span, Storage};
 use crate::types::Kinds;
@@ -59,11 +62,25 @@ pub fn array_named(rules: &Typed, value: Value) -> Option<Name> {
     }
 }
 
-impl Cells {
-    pub fn of(rules: &Typed, control: &Control, inference: &Inference, guesses: &mut dyn Guesses) -> Self {
-        let (function, summaries) = (&rules.function, &inference.preparer.summaries);
-        let mut accesses = BTreeMap::<Name, Vec<Value>>::new();
-        let (mut escaped, mut hidden) = (Vec::new(), Vec::new());
+/// What one turn of the rules names, and what it reaches in other ways.
+struct Survey {
+    accesses: BTreeMap<Name, Vec<Value>>,
+    /// The arrays that are passed on, and so may be used under another name.
+    escaped: Vec<Name>,
+    read_by_calls: Globals,
+    written_by_calls: Globals,
+}
+
+impl Survey {
+    fn of(rules: &Typed, control: &Control, inference: &Inference) -> Self {
+        let (function, preparer) = (&rules.function, &inference.preparer);
+        let none = Globals::with_capacity(preparer.program.globals.len());
+        let mut survey = Self {
+            accesses: BTreeMap::new(),
+            escaped: Vec::new(),
+            read_by_calls: none.clone(),
+            written_by_calls: none,
+        };
         // What a block does on its way out of the loop happens once, after all free work that counts.
         for &block in rules.flow.order.iter().filter(|&&block| control.region(block) != Region::Leaving) {
             for &value in &function[block].body {
@@ -73,62 +90,81 @@ impl Cells {
                 let scalar = matches!(instruction.op, Op::LoadGlobal | Op::StoreGlobal)
                     .then_some(Name::Global(instruction.imm));
                 let made = array_named(rules, value).filter(|name| matches!(name, Name::Local(_)));
-                arrays
-                    .clone()
-                    .chain(scalar)
-                    .chain(made)
-                    .for_each(|name| accesses.entry(name).or_default().push(value));
-                hidden.extend(summaries.hidden_globals(instruction));
+                for name in arrays.clone().chain(scalar).chain(made) {
+                    survey.accesses.entry(name).or_default().push(value);
+                }
+                if let Some(hidden) = preparer.summaries.hidden_globals(instruction) {
+                    survey.read_by_calls.union_with(&hidden.reads);
+                    survey.written_by_calls.union_with(&hidden.writes);
+                }
                 if matches!(instruction.op, Op::Call | Op::StoreGlobal) {
-                    escaped.extend(arrays);
+                    survey.escaped.extend(arrays);
                 }
             }
-            escaped.extend(function[block].terminator.uses().filter_map(|passed| array_named(rules, passed)));
+            let passed = function[block].terminator.uses();
+            survey.escaped.extend(passed.filter_map(|passed| array_named(rules, passed)));
         }
+        survey
+    }
+}
 
-        let (uses, afterwards) = (Uses::of(rules), inference.preparer.visible_after_rules());
-        let cells = accesses.into_iter().map(|(name, accesses)| {
-            let mut cell = Cell { role: Role::Ordered, accesses, checks: Vec::new(), only_counts: false };
-            match name {
-                _ if escaped.contains(&name) => {}
-                Name::Local(_) => cell.role = Role::Scratch,
-                Name::Global(global) => {
-                    let index = global as usize;
-                    let is_array = inference.preparer.program.globals[index].storage == Storage::Array;
-                    let (read, written) = (
-                        hidden.iter().any(|call| call.reads[index]),
-                        hidden.iter().any(|call| call.writes[index]),
-                    );
-                    // The runtime may change its own arrays, which are of class 0.
-                    let is_opaque = match is_array {
-                        true => read || inference.preparer.program.globals[index].class == 0,
-                        false => written || inference.facts.globals[index].may_be(Kinds::ARRAY),
-                    };
-                    if !is_opaque {
-                        cell.role = cell.plain_role(rules, is_array, afterwards[index]);
-                    }
-                    if !is_opaque
-                        && !read
-                        && cell.role == Role::Ordered
-                        && let Some((merge, checks)) = reduction::recognize(rules, &uses, &cell.accesses)
-                    {
-                        cell.only_counts = is_array && merge == Merge::Add && checks.is_empty();
-                        if guesses.can_merge(global, merge) {
-                            (cell.role, cell.checks) = (Role::Merged(merge), checks);
-                        }
-                    }
+impl Cells {
+    pub fn of(
+        rules: &Typed,
+        control: &Control,
+        lasting: &Globals,
+        inference: &Inference,
+        guesses: &mut dyn Guesses,
+    ) -> Self {
+        let Survey { accesses, escaped, read_by_calls, written_by_calls } =
+            Survey::of(rules, control, inference);
+        let (program, uses) = (inference.preparer.program, Uses::of(rules));
+        let mut by_name = BTreeMap::new();
+        for (name, accesses) in accesses {
+            let cell = Cell { role: Role::Ordered, accesses, checks: Vec::new(), only_counts: false };
+            let cell = by_name.entry(name).or_insert(cell);
+            let global = match name {
+                _ if escaped.contains(&name) => continue,
+                Name::Global(global) => global,
+                Name::Local(_) => {
+                    cell.role = Role::Scratch;
+                    continue;
+                }
+            };
+            let index = global as usize;
+            let is_array = program.globals[index].storage == Storage::Array;
+            // The runtime may change its own arrays, which are of class 0.
+            let is_opaque = match is_array {
+                true => read_by_calls[index] || program.globals[index].class == 0,
+                false => written_by_calls[index] || inference.facts.globals[index].may_be(Kinds::ARRAY),
+            };
+            if is_opaque {
+                continue;
+            }
+            cell.role = cell.plain_role(rules, is_array, lasting[index]);
+            if cell.role == Role::Ordered
+                && !read_by_calls[index]
+                && let Some((merge, checks)) = reduction::recognize(rules, &uses, &cell.accesses)
+            {
+                cell.only_counts = is_array && merge == Merge::Add && checks.is_empty();
+                if guesses.can_merge(global, merge) {
+                    (cell.role, cell.checks) = (Role::Merged(merge), checks);
                 }
             }
-            (name, cell)
-        });
-        let by_name: BTreeMap<Name, Cell> = cells.collect();
-        let mut globals = (0..).zip(&inference.preparer.program.globals);
+        }
+        let mut globals = (0..).zip(&program.globals);
         let reaches_environment = globals.any(|(index, global)| {
             ["ENVIRON", "PROCINFO"].contains(&&*global.name)
-                && (by_name.contains_key(&Name::Global(index))
-                    || hidden.iter().any(|call| call.reads[index as usize]))
+                && (by_name.contains_key(&Name::Global(index)) || read_by_calls[index as usize])
         });
         Self { by_name, reaches_environment }
+    }
+
+    fn globals(&self) -> impl Iterator<Item = (u32, &Cell)> {
+        self.by_name.iter().filter_map(|(name, cell)| match *name {
+            Name::Global(global) => Some((global, cell)),
+            Name::Local(_) => None,
+        })
     }
 
     pub fn accesses_where(&self, wanted: impl Fn(&Cell) -> bool) -> impl Iterator<Item = Value> {
@@ -137,31 +173,27 @@ impl Cells {
 
     /// The arrays that the ordered stage counts into, if that is all that it does.
     pub fn counted(&self, order: &Order) -> Vec<u32> {
-        let counted = self.by_name.iter().filter(|(_, cell)| cell.role == Role::Ordered && cell.only_counts);
-        let is_count = |cause: &Value| counted.clone().any(|(_, cell)| cell.accesses.contains(cause));
-        let globals = counted
-            .clone()
-            .filter_map(|(name, _)| if let Name::Global(global) = *name { Some(global) } else { None });
-        if order.causes.iter().all(is_count) { globals.collect() } else { Vec::new() }
+        let is_counted = |cell: &Cell| cell.role == Role::Ordered && cell.only_counts;
+        let counts: HashSet<Value> = self.accesses_where(is_counted).collect();
+        if !order.causes.iter().all(|cause| counts.contains(cause)) {
+            return Vec::new();
+        }
+        self.globals().filter(|(_, cell)| is_counted(cell)).map(|(global, _)| global).collect()
     }
 
     /// Each global that forces an order, at its first use, and then each other instruction that does.
     pub fn causes(&self, rules: &Typed, order: &Order) -> Vec<Cause> {
         let span_of =
             |value: &Value| Some(rules.function[*value].span).filter(|&span| span != Span::default());
-        let ordered = self.by_name.iter().filter(|(_, cell)| cell.role == Role::Ordered);
-        let mut causes: Vec<Cause> = (ordered.clone())
-            .filter_map(|(name, cell)| match *name {
-                Name::Global(global) => {
-                    Some(Cause { global: Some(global), span: cell.accesses.iter().find_map(span_of)? })
-                }
-                Name::Local(_) => None,
+        let is_ordered = |cell: &Cell| cell.role == Role::Ordered;
+        let ordered = self.globals().filter(|(_, cell)| is_ordered(cell));
+        let mut causes: Vec<Cause> = ordered
+            .filter_map(|(global, cell)| {
+                Some(Cause { global: Some(global), span: cell.accesses.iter().find_map(span_of)? })
             })
             .collect();
-        let others = order
-            .causes
-            .iter()
-            .filter(|cause| !ordered.clone().any(|(_, cell)| cell.accesses.contains(cause)));
+        let accesses: HashSet<Value> = self.accesses_where(is_ordered).collect();
+        let others = order.causes.iter().filter(|cause| !accesses.contains(cause));
         causes.extend(others.filter_map(span_of).map(|span| Cause { global: None, span }));
         causes.sort_by_key(|cause| (cause.span.start, std::cmp::Reverse(cause.span.end)));
         causes.dedup_by(|inner, outer| inner.global.is_none() && inner.span.end <= outer.span.end);
@@ -170,12 +202,8 @@ impl Cells {
 
     /// The globals that the free stage uses.
     pub fn shares(&self, rules: &Typed, order: &Order) -> Vec<Share> {
-        let shared = self.by_name.iter().filter_map(|(name, cell)| {
-            let (&Name::Global(global), &first) =
-                (name, cell.accesses.iter().find(|&&access| !order.is_ordered(access))?)
-            else {
-                return None;
-            };
+        let shared = self.globals().filter_map(|(global, cell)| {
+            let &first = cell.accesses.iter().find(|&&access| !order.is_ordered(access))?;
             Some(Share { global, role: cell.role, span: rules.function[first].span })
         });
         shared.collect()
@@ -184,18 +212,18 @@ impl Cells {
 
 impl Cell {
     /// The role of a global that needs no merging.
-    fn plain_role(&self, rules: &Typed, is_array: bool, is_needed_afterwards: bool) -> Role {
+    fn plain_role(&self, rules: &Typed, is_array: bool, must_last: bool) -> Role {
         let all_are =
             |ops: &[Op]| self.accesses.iter().all(|&access| ops.contains(&rules.function[access].op));
         // `Element` may create, which the free stage guesses that it will not.
-        let looks = [Op::Contains, Op::Element, Op::LoadElement, Op::Size, Op::Keys];
+        let look_ups = [Op::Contains, Op::Element, Op::LoadElement, Op::Size];
         if !is_array {
             if all_are(&[Op::LoadGlobal]) { Role::Copied } else { Role::Ordered }
-        } else if all_are(&looks[..4]) && self.uses_every_position(rules) {
+        } else if all_are(&look_ups) && self.uses_every_position(rules) {
             Role::Lent
-        } else if all_are(&looks) && self.uses_every_position(rules) {
+        } else if all_are(&[&look_ups[..], &[Op::Keys]].concat()) && self.uses_every_position(rules) {
             Role::Copied
-        } else if !is_needed_afterwards && self.is_emptied_first(rules) {
+        } else if !must_last {
             Role::Scratch
         } else {
             Role::Ordered
@@ -208,16 +236,5 @@ impl Cell {
             self.accesses.iter().any(|&load| rules.function[load].arguments.get(1) == Some(&position))
         };
         self.accesses.iter().all(|&access| rules.function[access].op != Op::Element || is_loaded(access))
-    }
-
-    fn is_emptied_first(&self, rules: &Typed) -> bool {
-        let homes = rules.function.homes();
-        let mut emptied = Vec::new();
-        self.accesses.iter().all(|&access| {
-            let (op, block) = (rules.function[access].op, homes[access.index()]);
-            let fills = op.operands().contains(&Operand::Str) && op.operands().contains(&Operand::ArrMut);
-            emptied.extend((fills || op == Op::Clear).then_some(block));
-            emptied.iter().any(|&earlier| rules.flow.dominates(earlier, block))
-        })
     }
 }

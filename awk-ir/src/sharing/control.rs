@@ -67,6 +67,11 @@ impl Control {
         self.regions[block.index()]
     }
 
+    /// The blocks of one region, in the order of `flow`.
+    pub fn blocks_in(&self, flow: &Flow, region: Region) -> impl Iterator<Item = Block> {
+        flow.order.iter().copied().filter(move |&block| self.region(block) == region)
+    }
+
     pub fn deciders(&self, block: Block) -> &[Block] {
         &self.deciders[block.index()]
     }

@@ -6,48 +6,43 @@ use crate::op::{Op, Operand};
 use crate::optimize::Typed;
 use crate::types::{Kinds, Type};
 
-/// As many as the runtime's tape has room for.
-const MOST_KEYS: u32 = 4;
+/// How many keys of one record can be foreseen. The runtime's tape has room for as many.
+pub const FORESEEN_KEYS: usize = 4;
 
 /// Returns the global arrays that are looked into with foreseen keys.
 pub fn add_foresight(free: &mut Typed, ordered: &mut Typed) -> Vec<u32> {
+    let mut globals = Vec::new();
+    for (place, (key, arrays)) in (0..).zip(taped_keys(ordered)).take(FORESEEN_KEYS) {
+        globals.push(ordered.function[arrays[0]].imm);
+        let pushes_key = |function: &Function, value: Value| {
+            function[value].op == Op::Push && function[value].arguments[0] == key
+        };
+        insert_after(free, pushes_key, Op::Foresee, place, &[key]);
+        insert_after(ordered, |_, value| value == key, Op::Prefetch, place, &arrays);
+    }
+    globals
+}
+
+/// Each text key that comes off the tape, with the global arrays that it indexes.
+fn taped_keys(ordered: &Typed) -> Vec<(Value, Vec<Value>)> {
+    let function = &ordered.function;
     let mut keys: Vec<(Value, Vec<Value>)> = Vec::new();
-    for instruction in ordered
-        .flow
-        .order
-        .iter()
-        .flat_map(|&block| &ordered.function[block].body)
-        .map(|&value| &ordered.function[value])
-    {
+    for &value in ordered.flow.order.iter().flat_map(|&block| &function[block].body) {
         if let (&[Operand::Arr | Operand::ArrMut, Operand::Any], &[array, key]) =
-            (instruction.op.operands(), &instruction.arguments[..])
+            (function[value].op.operands(), &function[value].arguments[..])
             && matches!(array_named(ordered, array), Some(Name::Global(_)))
-            && ordered.function[key].op == Op::Pop
+            && function[key].op == Op::Pop
             && ordered.type_of(key).is(Kinds::TEXTUAL)
         {
             match keys.iter_mut().find(|(known, _)| *known == key) {
                 Some((_, arrays))
-                    if arrays
-                        .iter()
-                        .any(|&known| ordered.function[known].imm == ordered.function[array].imm) => {}
+                    if arrays.iter().any(|&known| function[known].imm == function[array].imm) => {}
                 Some((_, arrays)) => arrays.push(array),
                 None => keys.push((key, vec![array])),
             }
         }
     }
-    let mut globals = Vec::new();
-    for (place, (key, arrays)) in (0..MOST_KEYS).zip(keys) {
-        globals.push(ordered.function[arrays[0]].imm);
-        insert_after(
-            free,
-            |function, value| function[value].op == Op::Push && function[value].arguments[0] == key,
-            Op::Foresee,
-            place,
-            &[key],
-        );
-        insert_after(ordered, |_, value| value == key, Op::Prefetch, place, &arrays);
-    }
-    globals
+    keys
 }
 
 fn insert_after(

@@ -11,6 +11,7 @@ mod cells;
 mod control;
 mod explain;
 mod foresight;
+mod lasting;
 mod order;
 pub mod parts;
 mod reduction;
@@ -22,10 +23,13 @@ use foldhash::HashSet;
 
 use self::cells::Cells;
 pub use self::cells::Role;
-use self::control::Control;
+use self::control::{Control, Region};
 pub use self::explain::explain;
+pub use self::foresight::FORESEEN_KEYS;
 use self::order::Order;
 pub use self::reduction::Merge;
+pub use self::rewrite::make_cancellable;
+use crate::analysis::Globals;
 use crate::effects::Effects;
 use crate::function::{Function, Value};
 use crate::infer::Inference;
@@ -42,10 +46,8 @@ pub trait Guesses {
     /// The number, just now, of an expression that does not depend on the record.
     fn evaluate(&mut self, function: &Function, expression: Value) -> Option<f64>;
 
-    /// Whether a special variable holds just what such an expression gives.
-    fn holds(&mut self, _special: u32, _function: &Function, _expression: Value) -> bool {
-        false
-    }
+    /// Whether it would change nothing, just now, to assign such an expression to a special variable.
+    fn is_idle(&mut self, special: u32, function: &Function, expression: Value) -> bool;
 
     /// Whether merging a global from private copies looks both exact and worth the trouble.
     fn can_merge(&mut self, global: u32, merge: Merge) -> bool;
@@ -151,25 +153,31 @@ pub struct Obstacle {
 
 /// The rules as one typed function in which nothing but memory carries over from one record to the next.
 #[derive(Clone, Debug)]
-pub struct Rules(Typed);
+pub struct Rules {
+    whole: Typed,
+    lasting: Globals,
+}
 
 impl Rules {
     pub fn of(inference: &mut Inference, records: FunctionId) -> Self {
         let id = inference.specialize(Entry { function: records, way: Way::Sharing }, &[]);
-        Self(inference.optimize(id))
+        let whole = inference.optimize(id);
+        Self { lasting: lasting::lasting_globals(&whole, inference), whole }
     }
 
     pub fn plan(&self, inference: &Inference, guesses: &mut dyn Guesses) -> Result<Plan, Obstacle> {
         let mut unguessable = HashSet::default();
         loop {
-            let mut rules = self.0.clone();
+            let mut rules = self.whole.clone();
             steady::drop_idle_settings(&mut rules, inference, guesses);
             let guessed = steady::cut_steady_branches(&mut rules, inference, guesses, &unguessable);
             let control = Control::of(&rules);
-            let cells = Cells::of(&rules, &control, inference, guesses);
+            let cells = Cells::of(&rules, &control, &self.lasting, inference, guesses);
             let mut order = Order::of(&rules, &control, &cells, inference, guesses)?;
-            // Only the free stage can take back its work, so a guess under ordered control is withdrawn.
-            let misplaced = guessed.iter().filter(|&&(block, _)| order.is_ordered_block(block));
+            // Only the free stage can take back its work, so a guess that the ordered stage would meet is withdrawn.
+            let misplaced = guessed.iter().filter(|&&(block, _)| {
+                control.region(block) != Region::Turn || order.is_ordered_branch(&rules.function, block)
+            });
             let before = unguessable.len();
             unguessable.extend(misplaced.map(|&(_, condition)| condition));
             if unguessable.len() > before {

@@ -57,8 +57,7 @@ impl Order {
         guesses: &dyn Guesses,
     ) -> Result<Self, Obstacle> {
         let function = &rules.function;
-        let turn: Vec<Block> =
-            rules.flow.order.iter().copied().filter(|&block| control.region(block) == Region::Turn).collect();
+        let turn: Vec<Block> = control.blocks_in(&rules.flow, Region::Turn).collect();
         let instructions = || {
             turn.iter()
                 .flat_map(|&block| &function[block].body)
@@ -80,28 +79,10 @@ impl Order {
         causes.extend(cells.accesses_where(|cell| cell.role == Role::Ordered));
 
         let changed_record = after_record_writes(rules, &turn, inference);
-        let is_scalar_read =
-            |cell: &Cell| cell.role == Role::Copied && function[cell.accesses[0]].op == Op::LoadGlobal;
         let mut ties = private_pairs(function, &turn);
-        ties.extend(
-            cells.by_name.values().filter(|cell| !is_scalar_read(cell)).map(|cell| cell.accesses.clone()),
-        );
+        let tied = cells.by_name.values().filter(|cell| !is_scalar_read(function, cell));
+        ties.extend(tied.map(|cell| cell.accesses.clone()));
         ties.push(changed_record.clone());
-
-        // If the ordered stage can stop in mid-block, `END` must see that record and no later updates. What it
-        // does on the way out must not disturb an array that other workers are reading.
-        let mut leaving = rules
-            .flow
-            .order
-            .iter()
-            .filter(|&&block| control.region(block) == Region::Leaving)
-            .flat_map(|&block| &function[block].body);
-        let leaves_by_arrays =
-            leaving.any(|&value| effects(value).intersects(Effects::READS_ARRAYS | Effects::WRITES_ARRAYS));
-        let unless_stopping = cells.accesses_where(|cell| {
-            matches!(cell.role, Role::Merged(_)) || leaves_by_arrays && !is_scalar_read(cell)
-        });
-        let unless_stopping: Vec<Value> = unless_stopping.chain(changed_record).collect();
 
         let mut order = Self {
             values: vec![false; function.instructions.len()],
@@ -109,14 +90,57 @@ impl Order {
             causes,
         };
         order.causes.iter().for_each(|cause| order.values[cause.index()] = true);
-        loop {
-            let before = order.count();
-            order.spread(rules, control, &ties);
-            if order.can_stop(function, control) {
-                unless_stopping.iter().for_each(|value| order.values[value.index()] = true);
+        order.settle(rules, control, &ties);
+        if order.can_stop(function, control) {
+            order.allow_for_stopping(rules, control, cells, inference)?;
+            changed_record.iter().for_each(|value| order.values[value.index()] = true);
+            order.settle(rules, control, &ties);
+        }
+        Ok(order)
+    }
+
+    /// If the ordered stage can stop in mid-block, the free stage has by then run on records that do not count.
+    fn allow_for_stopping(
+        &mut self,
+        rules: &Typed,
+        control: &Control,
+        cells: &Cells,
+        inference: &Inference,
+    ) -> Result<(), Obstacle> {
+        let (function, flow) = (&rules.function, &rules.flow);
+        let mut on_the_way_out = Effects::empty();
+        for &value in control.blocks_in(flow, Region::Leaving).flat_map(|block| &function[block].body) {
+            let effects = effects_of(&function[value], inference);
+            // The ordered stage has only its own block to read, and was planned for the settings as they are.
+            if let Some(reason) = obstacle(effects).filter(|_| function[value].op != Op::SkipFile) {
+                return Err(Obstacle { reason, span: function[value].span });
             }
-            if order.count() == before {
-                return Ok(order);
+            on_the_way_out |= effects;
+        }
+
+        // `END` must see no later updates, and the way out must not disturb an array that other workers read.
+        let leaves_by_arrays = on_the_way_out.intersects(Effects::READS_ARRAYS | Effects::WRITES_ARRAYS);
+        let is_at_risk = |cell: &Cell| {
+            matches!(cell.role, Role::Merged(_)) || leaves_by_arrays && !is_scalar_read(function, cell)
+        };
+        cells.accesses_where(is_at_risk).for_each(|access| self.values[access.index()] = true);
+
+        // A loop or a call may never end on such a record, and then the block's turn would never come.
+        for block in control.blocks_in(flow, Region::Turn) {
+            self.blocks[block.index()] |= flow.depth(block) > flow.depth(control.head);
+            for &value in &function[block].body {
+                self.values[value.index()] |= function[value].op == Op::Call;
+            }
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, rules: &Typed, control: &Control, ties: &[Vec<Value>]) {
+        loop {
+            let before = self.count();
+            self.spread(rules, control, ties);
+            if self.count() == before {
+                return;
             }
         }
     }
@@ -132,7 +156,7 @@ impl Order {
             .any(|block| control.can_leave(function, block) && self.is_ordered_branch(function, block))
     }
 
-    /// One round of the rules above.
+    /// One round of the rules at the top of this file.
     fn spread(&mut self, rules: &Typed, control: &Control, ties: &[Vec<Value>]) {
         let function = &rules.function;
         for &block in rules.flow.order.iter().filter(|&&block| control.region(block) != Region::Leaving) {
@@ -187,6 +211,10 @@ impl Order {
 /// Whether each stage can simply compute the value for itself.
 pub fn is_anywhere(op: Op) -> bool {
     matches!(op, Op::Const | Op::GlobalArray)
+}
+
+fn is_scalar_read(function: &Function, cell: &Cell) -> bool {
+    cell.role == Role::Copied && function[cell.accesses[0]].op == Op::LoadGlobal
 }
 
 /// Whether an instruction needs the main runtime, for another reason than a cell that it names.

@@ -19,8 +19,14 @@ pub enum Merge {
     },
 }
 
-/// A check for the free stage: its operation, its operand, and the instruction that it goes before.
-pub type Check = (Op, Value, Value);
+/// What the free stage must expect of a value if a merge is to be exact.
+#[derive(Clone, Copy)]
+pub struct Check {
+    pub op: Op,
+    pub operand: Value,
+    /// The instruction that it goes before.
+    pub before: Value,
+}
 
 /// Who uses each value, and where each is.
 pub struct Uses {
@@ -129,11 +135,8 @@ impl Accesses<'_> {
             self.all.windows(2).any(|pair| pair == [load, store]) && self.home(load) == self.home(store);
         let is_step =
             self.rules.type_of(addend).range().is_some_and(|(least, most)| -1 <= least && most <= 1);
-        let checks = if is_step {
-            vec![]
-        } else {
-            vec![(Op::ExpectExact, addend, store), (Op::ExpectExact, sum, store)]
-        };
+        let exact = |operand| Check { op: Op::ExpectExact, operand, before: store };
+        let checks = if is_step { vec![] } else { vec![exact(addend), exact(sum)] };
         (follows && self.uses.only_user(sum) == Some(store) && self.position(load) == self.position(store))
             .then_some(checks)
     }
@@ -172,7 +175,8 @@ impl Accesses<'_> {
             && test.is_none_or(|test| {
                 self.guards(test, comparing, storing) && Some(self.operands(test)[1]) == self.key(store)
             });
-        let checks = vec![(Op::ExpectNumeric, compared, *compare), (Op::ExpectNumeric, candidate, store)];
+        let numeric = |operand, before| Check { op: Op::ExpectNumeric, operand, before };
+        let checks = vec![numeric(compared, *compare), numeric(candidate, store)];
         is_plain.then_some((Merge::Extreme { relation, first_wins: test.is_some() }, checks))
     }
 

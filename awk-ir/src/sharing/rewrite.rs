@@ -1,15 +1,18 @@
 //! Changes to the rules that make more of them free, and that fit the free part to a worker.
 
+use foldhash::HashMap;
+
 use super::Guesses;
 use super::cells::{Cells, Role};
 use super::control::{Control, Region};
 use super::order::{Order, effects_of};
+use super::reduction::Check;
 use crate::effects::Effects;
-use crate::function::{Block, Value};
+use crate::function::{Block, Function, Value};
 use crate::infer::Inference;
 use crate::op::Op;
 use crate::optimize::Typed;
-use crate::program::Constant;
+use crate::program::{Constant, Span};
 use crate::types::Type;
 
 /// Runs a regex test of the record before the ordered branch that it waits behind, as in a range pattern.
@@ -22,12 +25,7 @@ pub fn match_early(rules: &mut Typed, control: &Control, order: &Order, guesses:
         return false;
     }
     let mut moved = false;
-    for &block in rules
-        .flow
-        .order
-        .iter()
-        .filter(|&&block| control.region(block) == Region::Turn && order.is_ordered_block(block))
-    {
+    for block in control.blocks_in(&rules.flow, Region::Turn).filter(|&block| order.is_ordered_block(block)) {
         let mut dominators = std::iter::successors(Some(block), |&inner| Some(rules.flow.dominator(inner)));
         let Some(early) =
             dominators.find(|&outer| !order.is_ordered_block(outer)).filter(|&early| early != control.head)
@@ -61,9 +59,11 @@ pub fn adapt_to_workers(
     order: &mut Order,
     inference: &Inference,
 ) {
-    let mut checks = Vec::new();
+    let mut checks = HashMap::<Value, Vec<(Op, Value)>>::default();
     for cell in cells.by_name.values().filter(|cell| !order.is_ordered(cell.accesses[0])) {
-        checks.extend_from_slice(&cell.checks);
+        for &Check { op, operand, before } in &cell.checks {
+            checks.entry(before).or_default().push((op, operand));
+        }
         for &access in cell.accesses.iter().filter(|_| matches!(cell.role, Role::Lent | Role::Copied)) {
             let op = &mut rules.function[access].op;
             match *op {
@@ -80,19 +80,18 @@ pub fn adapt_to_workers(
             order.is_ordered(value) && effects_of(found, inference).intersects(interrupts)
         }) || order.can_stop(&rules.function, control);
 
-    let inner_headers: Vec<Block> =
-        rules.flow.loops.iter().map(|found| found.header).filter(|&header| header != control.head).collect();
     for block in rules.flow.order.clone() {
         if control.region(block) != Region::Turn || order.is_ordered_block(block) {
             continue;
         }
         let body = std::mem::take(&mut rules.function[block].body);
+        let starts_inner_loop = block != control.head && rules.flow.is_header(block);
         let mut stage = Appender { rules, order, block };
-        if inner_headers.contains(&block) {
+        if starts_inner_loop {
             stage.append(Op::Poll, 0, &[], body.first().copied().unwrap_or_default(), false);
         }
         for value in body {
-            for &(check, operand, _) in checks.iter().filter(|&&(.., before)| before == value) {
+            for (check, operand) in checks.remove(&value).into_iter().flatten() {
                 stage.append(check, 0, &[operand], value, false);
             }
             let is_output = stage.rules.function[value].op.effects().contains(Effects::OUTPUT);
@@ -101,6 +100,17 @@ pub fn adapt_to_workers(
                 false => stage.rules.function[block].body.push(value),
             }
         }
+    }
+}
+
+/// Fits a function to being called by the free stage. That may be on a record which one thread would never
+/// reach, so no loop or recursion may go on once the block is not wanted.
+pub fn make_cancellable(callee: &mut Typed, is_recursive: bool) {
+    let headers = callee.flow.loops.iter().map(|found| found.header);
+    for block in headers.chain(is_recursive.then_some(Function::ENTRY)) {
+        let poll = callee.function.add(Op::Poll, 0, &[], Span::default());
+        callee.function[block].body.insert(0, poll);
+        callee.types.push(Type::UNSET);
     }
 }
 

@@ -35,8 +35,7 @@ enum Need {
 
 pub fn stages(rules: &Typed, control: &Control, order: &Order) -> (Typed, Option<Typed>) {
     let function = &rules.function;
-    let blocks_in =
-        |region| rules.flow.order.iter().copied().filter(move |&block| control.region(block) == region);
+    let blocks_in = |region| control.blocks_in(&rules.flow, region);
     let (ordered_exits, free_exits): (Vec<Block>, Vec<Block>) = blocks_in(Region::Turn)
         .filter(|&block| control.can_leave(function, block))
         .partition(|&block| order.is_ordered_branch(function, block));
@@ -112,31 +111,25 @@ impl<'a> Slice<'a> {
     fn mark(&mut self, mut needs: Vec<Need>, is_on_tape: impl Fn(Value) -> bool) {
         let (function, flow) = (&self.rules.function, &self.rules.flow);
         let incoming = function.incoming();
-        let outside = flow.order.iter().filter(|&&block| self.control.region(block) == Region::Outside);
-        needs.extend(outside.chain([&self.control.head]).map(|&block| Need::Branch(block)));
+        let outside = self.control.blocks_in(flow, Region::Outside);
+        needs.extend(outside.chain([self.control.head]).map(Need::Branch));
         while let Some(need) = needs.pop() {
             match need {
                 Need::Value(value) if !std::mem::replace(&mut self.values[value.index()], true) => {
                     let (instruction, home) = (&function[value], self.homes[value.index()]);
                     self.taped[value.index()] = is_on_tape(value);
                     needs.extend((!is_anywhere(instruction.op)).then_some(Need::Block(home)));
-                    if !self.taped[value.index()] {
-                        needs.extend(
-                            instruction
-                                .arguments
-                                .iter()
-                                .chain(&incoming[value.index()])
-                                .copied()
-                                .map(Need::Value),
-                        );
-                        let ways_in = flow.predecessors(home).iter().filter(|_| instruction.op == Op::Param);
-                        needs.extend(ways_in.map(|&from| {
-                            if self.control.can_leave(function, from) {
-                                Need::Block(from)
-                            } else {
-                                Need::Branch(from)
-                            }
-                        }));
+                    if self.taped[value.index()] {
+                        continue;
+                    }
+                    let sources = instruction.arguments.iter().chain(&incoming[value.index()]);
+                    needs.extend(sources.copied().map(Need::Value));
+                    if instruction.op == Op::Param {
+                        let way_in = |&from: &Block| match self.control.can_leave(function, from) {
+                            true => Need::Block(from),
+                            false => Need::Branch(from),
+                        };
+                        needs.extend(flow.predecessors(home).iter().map(way_in));
                     }
                 }
                 Need::Block(block) => {

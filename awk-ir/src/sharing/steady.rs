@@ -11,7 +11,6 @@ use crate::infer::Inference;
 use crate::op::Op;
 use crate::optimize::Typed;
 use crate::passes;
-use crate::program::Span;
 
 /// Cuts off the side of each steady branch that is not being taken just now: the first file's half of
 /// `NR == FNR`, or a header read at `NR == 1`. State that only that side writes is then free to read.
@@ -119,20 +118,14 @@ fn is_settled(
 
 /// Removes assignments such as `OFS = "\t"` in a rule, once they no longer change anything.
 pub fn drop_idle_settings(rules: &mut Typed, inference: &Inference, guesses: &mut dyn Guesses) {
-    let globals = &inference.preparer.program.globals;
-    let is_mentioned =
-        |name: &str| globals.iter().any(|global| global.name == name && global.span != Span::default());
-    // Assigning `FS` also chooses it over the other two ways to split.
-    let has_no_other_effect = |name: &str| {
-        ["CONVFMT", "IGNORECASE", "OFMT", "OFS", "ORS", "SUBSEP"].contains(&name)
-            || name == "FS" && !["FIELDWIDTHS", "FPAT", "SYMTAB"].into_iter().any(is_mentioned)
-    };
-    let function = &rules.function;
+    /// Assigning one of the others, such as `NF` or `NR`, acts on the record at hand.
+    const SETTINGS: [&str; 7] = ["CONVFMT", "FS", "IGNORECASE", "OFMT", "OFS", "ORS", "SUBSEP"];
+    let (function, globals) = (&rules.function, &inference.preparer.program.globals);
     let is_idle = |&(_, store): &(Value, &Instruction)| {
         store.op == Op::StoreSpecial
-            && has_no_other_effect(&globals[store.imm as usize].name)
+            && SETTINGS.contains(&&*globals[store.imm as usize].name)
             && function[store.arguments[0]].op == Op::Const
-            && guesses.holds(store.imm, function, store.arguments[0])
+            && guesses.is_idle(store.imm, function, store.arguments[0])
     };
     let idle: Vec<Value> = function.placed().filter(is_idle).map(|(store, _)| store).collect();
     rules.function.blocks.iter_mut().for_each(|block| block.body.retain(|value| !idle.contains(value)));

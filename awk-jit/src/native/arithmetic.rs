@@ -11,6 +11,9 @@ use super::emitter::Emitter;
 use super::held::{Form, Held};
 use super::shims;
 
+/// Whole numbers below this convert to a word exactly, so their remainder can be taken there.
+const PLAIN_DIVIDENDS: i64 = 1 << 62;
+
 impl Emitter<'_> {
     pub fn arithmetic(&mut self, value: Value) -> Option<Held> {
         let instruction = &self.typed.function[value];
@@ -33,13 +36,13 @@ impl Emitter<'_> {
                 let operand = self.integer(left);
                 Held::Int(self.code.ins().ineg(operand))
             }
-            Op::Negate | Op::Truncate => {
+            Op::Negate => {
                 let operand = self.float(left);
-                Held::Num(if op == Op::Negate {
-                    self.code.ins().fneg(operand)
-                } else {
-                    self.code.ins().trunc(operand)
-                })
+                Held::Num(self.code.ins().fneg(operand))
+            }
+            Op::Truncate => {
+                let operand = self.float(left);
+                Held::Num(self.code.ins().trunc(operand))
             }
             Op::Power if self.constant_number(right) == Some(2.0) => {
                 let base = self.float(left);
@@ -53,7 +56,7 @@ impl Emitter<'_> {
             }),
             Op::Remainder => self.fast_path(value, |emitter, slow| {
                 let [dividend, divisor] =
-                    [left, right].map(|operand| emitter.natural(operand, 1 << 62, slow));
+                    [left, right].map(|operand| emitter.natural(operand, PLAIN_DIVIDENDS, slow));
                 emitter.code.require(divisor, slow);
                 Held::Int(emitter.code.ins().urem(dividend, divisor))
             }),
@@ -83,18 +86,12 @@ impl Emitter<'_> {
         Some(self.either(Form::Num, parse, at_hand, |emitter| emitter.parse(value, operand)))
     }
 
-    /// The runtime reports a division by zero. That path does not come back, so it costs the other no register.
     fn divide(&mut self, value: Value, left: Value, right: Value) -> Held {
         let (dividend, divisor) = (self.float(left), self.float(right));
         if self.constant_number(right).is_none_or(|divisor| divisor == 0.0) {
-            let (by_zero, zero, next) =
-                (self.code.cold_block(), self.code.ins().f64const(0.0), self.code.block(&[]));
+            let zero = self.code.ins().f64const(0.0);
             let is_zero = self.code.ins().fcmp(FloatCC::Equal, divisor, zero);
-            self.code.ins().brif(is_zero, by_zero, &[], next, &[]);
-            self.code.switch_to(by_zero);
-            self.call_runtime(value);
-            self.code.jump(self.failed, &[]);
-            self.code.switch_to(next);
+            self.fail_if(is_zero, value);
         }
         Held::Num(self.code.ins().fdiv(dividend, divisor))
     }

@@ -7,6 +7,7 @@ use awk_runtime::Runtime;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder};
 
+use super::Host;
 use super::code::Word;
 use super::emitter::Emitter;
 use super::held::{Form, Held};
@@ -107,6 +108,17 @@ impl Emitter<'_> {
         }
     }
 
+    /// Has the runtime fail at this instruction if `flag` is set. That path does not come back, so it costs the
+    /// other no register.
+    pub fn fail_if(&mut self, flag: Word, value: Value) {
+        let (failing, next) = (self.code.cold_block(), self.code.block(&[]));
+        self.code.ins().brif(flag, failing, &[], next, &[]);
+        self.code.switch_to(failing);
+        self.call_runtime(value);
+        self.code.jump(self.failed, &[]);
+        self.code.switch_to(next);
+    }
+
     /// Carries out an instruction by `fast`, which may leave for the block that it is given. The runtime then
     /// does the work instead, so `fast` must not have changed anything by that point.
     pub fn fast_path(&mut self, value: Value, fast: impl FnOnce(&mut Self, Block) -> Held) -> Held {
@@ -148,7 +160,11 @@ impl Emitter<'_> {
         words.insert(0, self.code.runtime);
         let call = self.code.builder.ins().call(self.callees[&value], &words);
         let result = Form::of(callee.result).gather(self.code.builder.inst_results(call));
-        self.check_failure(self.scope.summaries().effects(instruction));
+        // On a worker, any callee may give up because its block is no longer wanted.
+        self.check_failure(match self.scope.host() {
+            Host::Main => self.scope.summaries().effects(instruction),
+            Host::Worker => Effects::FAILS,
+        });
         result
     }
 }

@@ -2,7 +2,11 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, SigRef, Signature};
+use cranelift_codegen::ir::{
+    self, AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, SigRef, Signature, StackSlot, StackSlotData,
+    StackSlotKind,
+};
+use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -43,6 +47,16 @@ impl<'a> Code<'a> {
             },
             arguments,
         )
+    }
+
+    pub fn finish(mut self, config: TargetFrontendConfig) {
+        self.builder.seal_all_blocks();
+        self.builder.finalize(config);
+    }
+
+    pub fn stack_slot(&mut self, size: u32, alignment: usize) -> StackSlot {
+        let shift = alignment.ilog2() as u8;
+        self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, shift))
     }
 
     pub fn ins(&mut self) -> FuncInstBuilder<'_, 'a> {

@@ -6,9 +6,7 @@
 
 use awk_ir::{Kinds, Op, Typed};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{
-    self, AbiParam, FuncRef, InstBuilder, Signature, StackSlot, StackSlotData, StackSlotKind,
-};
+use cranelift_codegen::ir::{self, AbiParam, FuncRef, InstBuilder, Signature, StackSlot};
 use cranelift_codegen::isa::CallConv;
 use smallvec::SmallVec;
 
@@ -59,10 +57,7 @@ pub fn emit(code: &mut Code, host: CallConv) {
 impl Detour {
     pub fn new(code: &mut Code, function: FuncRef) -> Self {
         let size = 8 * (1 + INTEGERS + FLOATS) as u32;
-        Self(
-            function,
-            code.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 3)),
-        )
+        Self(function, code.stack_slot(size, 8))
     }
 
     /// Declines a call with more arguments than a request holds.
@@ -94,32 +89,19 @@ impl Detour {
 /// For each loop, whether it is all arithmetic that calls the runtime only in rare cases, and has such a case.
 pub fn loops_that_want_one(typed: &Typed) -> Vec<bool> {
     use Op::*;
-    let (mut is_arithmetic, mut has_slow_path) =
-        (vec![true; typed.flow.loops.len()], vec![false; typed.flow.loops.len()]);
+    const RARELY_SLOW: &[Op] =
+        &[CompareParsed, Sqrt, Remainder, BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight];
+    const INLINE: &[Op] =
+        &[Const, Poll, ToNum, Truth, Not, Compare, Add, Subtract, Multiply, Divide, Negate, Truncate];
+    let mut is_arithmetic = vec![true; typed.flow.loops.len()];
+    let mut has_slow_path = vec![false; typed.flow.loops.len()];
     for &block in &typed.flow.order {
         for instruction in typed.function[block].body.iter().map(|&value| &typed.function[value]) {
             let is_numeric =
                 instruction.arguments.iter().all(|&operand| typed.type_of(operand).is(Kinds::NUMERIC));
-            let is_rarely_slow = matches!(
-                instruction.op,
-                CompareParsed | Sqrt | Remainder | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight
-            );
-            let is_inline = matches!(
-                instruction.op,
-                Const
-                    | ToNum
-                    | Truth
-                    | Not
-                    | Compare
-                    | Add
-                    | Subtract
-                    | Multiply
-                    | Divide
-                    | Negate
-                    | Truncate
-            );
+            let is_rarely_slow = RARELY_SLOW.contains(&instruction.op);
             for index in typed.flow.loops_around(block) {
-                is_arithmetic[index] &= is_rarely_slow || is_inline && is_numeric;
+                is_arithmetic[index] &= is_rarely_slow || is_numeric && INLINE.contains(&instruction.op);
                 has_slow_path[index] |= is_rarely_slow;
             }
         }

@@ -6,7 +6,7 @@ use awk_ir::{Block, Edge, Effects, Function, Op, Terminator, Type, Typed, Value}
 use awk_runtime::Runtime;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, FuncRef, InstBuilder, StackSlot, StackSlotData, StackSlotKind, TrapCode};
+use cranelift_codegen::ir::{self, FuncRef, InstBuilder, StackSlot, TrapCode};
 use cranelift_frontend::Variable;
 use foldhash::HashMap;
 
@@ -59,11 +59,7 @@ impl<'a> Emitter<'a> {
         callees: HashMap<Value, FuncRef>,
     ) -> Self {
         Self {
-            scratch: code.builder.create_sized_stack_slot(StackSlotData::new(
-                StackSlotKind::ExplicitSlot,
-                0,
-                4,
-            )),
+            scratch: code.stack_slot(0, size_of::<awk_runtime::Value>()),
             failed: code.cold_block(),
             ownership: Ownership::of(typed, scope.program(), scope.summaries()),
             places: vec![Place::Undefined; typed.types.len()],
@@ -186,11 +182,7 @@ impl<'a> Emitter<'a> {
             && self.deepest_uses[value.index()] > self.typed.flow.depth(self.block)
             && let Held::Num(word) | Held::Int(word) = self.get(value)
         {
-            let slot = self.code.builder.create_sized_stack_slot(StackSlotData::new(
-                StackSlotKind::ExplicitSlot,
-                8,
-                3,
-            ));
+            let slot = self.code.stack_slot(8, 8);
             self.code.ins().stack_store(I64, word, slot, 0);
         }
     }

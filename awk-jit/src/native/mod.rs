@@ -24,6 +24,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use awk_ir::analysis::Summaries;
+use awk_ir::sharing::make_cancellable;
 use awk_ir::{Inference, InstanceId, Op, Program, Type, Typed};
 use awk_runtime::settings::Settings;
 use awk_runtime::{Runtime, Value};
@@ -44,6 +45,14 @@ use crate::Stage;
 /// Why there is no native code. The interpreter goes on instead.
 pub type Refusal = Box<dyn std::error::Error>;
 
+/// Whose runtime code is compiled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Host {
+    Main,
+    /// Any worker's.
+    Worker,
+}
+
 /// What the code of every function may depend on.
 struct Scope<'a> {
     inference: &'a Inference<'a>,
@@ -55,6 +64,10 @@ struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    fn host(&self) -> Host {
+        if self.globals.is_some() { Host::Main } else { Host::Worker }
+    }
+
     fn program(&self) -> &Program {
         self.inference.preparer.program
     }
@@ -68,9 +81,9 @@ pub struct Compiler {
     executable: Executable,
     context: Context,
     builder_context: FunctionBuilderContext,
-    functions: HashMap<InstanceId, FuncId>,
+    functions: HashMap<(InstanceId, Host), FuncId>,
     /// Declared, and not yet defined.
-    pending: Vec<InstanceId>,
+    pending: Vec<(InstanceId, FuncId)>,
     doors: HashMap<InstanceId, Door>,
     detour: Option<FuncId>,
     /// How many stages there are, to name the next.
@@ -95,7 +108,7 @@ impl Compiler {
     }
 
     pub fn has_compiled(&self, id: InstanceId) -> bool {
-        self.functions.contains_key(&id)
+        self.functions.contains_key(&(id, Host::Main))
     }
 
     /// The way into an instance from outside, after compiling it and all that it can call.
@@ -108,33 +121,38 @@ impl Compiler {
         if let Some(&door) = self.doors.get(&id) {
             return Ok(door);
         }
-        let instance = inference.instance(id);
-        let function = self.declare(id, inference)?;
-        let door = self.open(function, &instance.parameters, instance.result, inference, runtime)?;
+        let (instance, scope) = (inference.instance(id), self.scope(Host::Main, inference, runtime));
+        let function = self.declare(id, &scope)?;
+        let door = self.open(function, &instance.parameters, instance.result, &scope)?;
         self.doors.insert(id, door);
         Ok(door)
     }
 
-    /// Compiles one of the two stages that threads run. The free one serves any worker's runtime.
+    /// Compiles one of the two stages that threads run.
     pub fn stage(
         &mut self,
         stage: &Typed,
-        is_free: bool,
+        host: Host,
         inference: &Inference,
         runtime: &Runtime,
     ) -> Result<Door, Refusal> {
         self.stages += 1;
-        let name = format!("%{}.{}", if is_free { "free" } else { "ordered" }, self.stages);
+        let name = format!("%stage.{}", self.stages);
         let function =
             self.executable.declare(&name, &self.signature([].into_iter(), Some(Form::of(stage.result))))?;
-        let scope = self.scope(inference, runtime);
-        self.define(function, stage, false, &Scope { globals: scope.globals.filter(|_| !is_free), ..scope })?;
-        self.open(function, &[], stage.result, inference, runtime)
+        let scope = self.scope(host, inference, runtime);
+        self.define(function, stage, false, &scope)?;
+        self.open(function, &[], stage.result, &scope)
     }
 
-    fn scope<'a>(&self, inference: &'a Inference<'a>, runtime: &'a Runtime) -> Scope<'a> {
-        let (constants, globals) = (self.executable.constants.clone(), Some(&runtime.variables.globals[..]));
-        Scope { inference, constants, globals, settings: &runtime.settings }
+    fn scope<'a>(&self, host: Host, inference: &'a Inference<'a>, runtime: &'a Runtime) -> Scope<'a> {
+        let globals = (host == Host::Main).then_some(&runtime.variables.globals[..]);
+        Scope {
+            inference,
+            constants: self.executable.constants.clone(),
+            globals,
+            settings: &runtime.settings,
+        }
     }
 
     /// Compiles all that is pending, and a door to `function`.
@@ -143,13 +161,15 @@ impl Compiler {
         function: FuncId,
         parameters: &[Type],
         result: Type,
-        inference: &Inference,
-        runtime: &Runtime,
+        scope: &Scope,
     ) -> Result<Door, Refusal> {
-        let scope = self.scope(inference, runtime);
-        while let Some(id) = self.pending.pop() {
-            let is_recursive = scope.summaries().is_recursive(inference.instance(id).entry.function);
-            self.define(self.functions[&id], &inference.optimize(id), is_recursive, &scope)?;
+        while let Some((id, function)) = self.pending.pop() {
+            let is_recursive = scope.summaries().is_recursive(scope.inference.instance(id).entry.function);
+            let mut typed = scope.inference.optimize(id);
+            if scope.host() == Host::Worker {
+                make_cancellable(&mut typed, is_recursive);
+            }
+            self.define(function, &typed, is_recursive, scope)?;
         }
         let door = self.define_door(function, parameters, result)?;
         self.executable.finish(door)
@@ -163,17 +183,18 @@ impl Compiler {
         signature
     }
 
-    fn declare(&mut self, id: InstanceId, inference: &Inference) -> Result<FuncId, Refusal> {
-        if let Some(&declared) = self.functions.get(&id) {
+    fn declare(&mut self, id: InstanceId, scope: &Scope) -> Result<FuncId, Refusal> {
+        let host = scope.host();
+        if let Some(&declared) = self.functions.get(&(id, host)) {
             return Ok(declared);
         }
-        let instance = inference.instance(id);
+        let instance = scope.inference.instance(id);
         let signature = self
             .signature(instance.parameters.iter().copied().map(Form::of), Some(Form::of(instance.result)));
         let declared =
-            self.executable.declare(&format!("{}.{id}", instance.body.function.name), &signature)?;
-        self.functions.insert(id, declared);
-        self.pending.push(id);
+            self.executable.declare(&format!("{}.{id}.{host:?}", instance.body.function.name), &signature)?;
+        self.functions.insert((id, host), declared);
+        self.pending.push((id, declared));
         Ok(declared)
     }
 
@@ -192,7 +213,7 @@ impl Compiler {
         let mut callees = HashMap::default();
         for (call, _) in typed.function.placed().filter(|(_, instruction)| instruction.op == Op::Call) {
             if let Some(&callee) = typed.callees.get(&call) {
-                let callee = self.declare(callee, scope.inference)?;
+                let callee = self.declare(callee, scope)?;
                 callees.insert(
                     call,
                     self.executable.module_mut().declare_func_in_func(callee, &mut self.context.func),
@@ -201,10 +222,7 @@ impl Compiler {
         }
         let config = self.executable.module().target_config();
         let (code, arguments) = self.begin(function);
-        let mut builder =
-            Emitter::new(code, scope, typed, callees).emit(&arguments, is_recursive, detour).builder;
-        builder.seal_all_blocks();
-        builder.finalize(config);
+        Emitter::new(code, scope, typed, callees).emit(&arguments, is_recursive, detour).finish(config);
         self.end(function, Some(&typed.function.name))
     }
 
@@ -216,8 +234,7 @@ impl Compiler {
         let config = self.executable.module().target_config();
         let (mut code, _) = self.begin(function);
         detour::emit(&mut code, config.default_call_conv);
-        code.builder.seal_all_blocks();
-        code.builder.finalize(config);
+        code.finish(config);
         self.end(function, None)?;
         Ok(*self.detour.insert(function))
     }
@@ -240,8 +257,7 @@ impl Compiler {
         let result = Form::of(result).gather(code.builder.inst_results(call));
         code.store_value(result, addresses[1], 0);
         code.ins().return_(&[]);
-        code.builder.seal_all_blocks();
-        code.builder.finalize(config);
+        code.finish(config);
         self.end(door, None)?;
         Ok(door)
     }

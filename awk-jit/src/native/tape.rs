@@ -15,6 +15,8 @@ use super::held::{Form, Held};
 use super::shims;
 use crate::parallel::LARGE_ARRAY;
 
+const _: () = assert!(awk_ir::sharing::FORESEEN_KEYS == Tape::FORESEEN_KEYS);
+
 impl Emitter<'_> {
     pub fn stage_operation(&mut self, value: Value) -> Option<Held> {
         let instruction = &self.typed.function[value];
@@ -45,12 +47,12 @@ impl Emitter<'_> {
                 };
                 self.either(Form::Int, none_left, tick, |emitter| Held::Int(emitter.code.word(0)))
             }
-            (Op::Poll, _) => self.fast_path(value, |emitter, slow| {
-                let flag = emitter.code.load(emitter.code.runtime, Tape::CANCELLED);
-                let is_cancelled = emitter.code.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
-                emitter.code.leave_if(is_cancelled, slow);
-                emitter.code.placeholder(Form::Int)
-            }),
+            (Op::Poll, _) => {
+                let flag = self.code.load(self.code.runtime, Tape::CANCELLED);
+                let is_cancelled = self.code.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
+                self.fail_if(is_cancelled, value);
+                self.code.placeholder(Form::Int)
+            }
             (Op::ExpectExact, &[number]) => self.fast_path(value, |emitter, slow| {
                 emitter.natural(number, EXACT_BOUND as i64, slow);
                 emitter.code.placeholder(Form::Int)

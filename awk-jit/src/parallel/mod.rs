@@ -25,7 +25,7 @@ use foldhash::HashMap;
 use self::present::Present;
 pub use self::section::Timing;
 use self::section::{Ending, Section, Stages};
-use crate::native::{Compiler, Refusal};
+use crate::native::{Compiler, Host, Refusal};
 
 /// A file of this size repays planning and threads whatever the program. A smaller one may, once the run has
 /// shown that it is not a short one.
@@ -179,13 +179,10 @@ impl Sharer {
         if let Some(&stages) = self.compiled.get(&signature) {
             return Ok(stages);
         }
-        let ordered = plan
-            .ordered
-            .as_ref()
-            .map(|stage| compiler.stage(stage, counts_apart, inference, main))
-            .transpose()?;
-        let stages =
-            Stages { free: compiler.stage(&plan.free, true, inference, main)?, ordered, own_share: None };
+        let mut compile = |stage, host| compiler.stage(stage, host, inference, main);
+        let host = if counts_apart { Host::Worker } else { Host::Main };
+        let ordered = plan.ordered.as_ref().map(|stage| compile(stage, host)).transpose()?;
+        let stages = Stages { free: compile(&plan.free, Host::Worker)?, ordered, own_share: None };
         self.compiled.insert(signature, stages);
         Ok(stages)
     }

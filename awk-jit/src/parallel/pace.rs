@@ -1,7 +1,8 @@
 //! Notices when threads are getting no more done than one would: on a busy machine, or behind a slow pipe.
-#![allow(unsafe_code)]
 
 use std::time::{Duration, Instant};
+
+use rustix::time::{ClockId, clock_gettime};
 
 /// Long enough to span many of the scheduler's slices.
 const WINDOW: Duration = Duration::from_millis(40);
@@ -29,8 +30,5 @@ impl Pace {
 }
 
 fn processor_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the call writes one `timespec`, or nothing if it fails.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+    clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default()
 }

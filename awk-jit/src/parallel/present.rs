@@ -3,7 +3,7 @@
 use awk_ir::sharing::{Guesses, Merge};
 use awk_ir::{Function, Op, Program, Span};
 use awk_runtime::merge::Rule;
-use awk_runtime::{Runtime, Value};
+use awk_runtime::{Runtime, Value, record, variables};
 use foldhash::HashMap;
 
 use crate::bridge::constant_value;
@@ -55,10 +55,16 @@ impl Guesses for Present<'_> {
         self.value_of(function, expression)?.as_number()
     }
 
-    fn holds(&mut self, special: u32, function: &Function, expression: awk_ir::Value) -> bool {
-        let held = awk_runtime::variables::load_special(self.runtime, special).ok();
-        let pair = held.zip(self.value_of(function, expression));
-        !self.has_begun || pair.is_some_and(|(held, given)| held.raw() == given.raw())
+    fn is_idle(&mut self, special: u32, function: &Function, expression: awk_ir::Value) -> bool {
+        if !self.has_begun {
+            return true;
+        }
+        // Assigning `FS` also chooses it over the other two ways to split.
+        if self.program.globals[special as usize].name == "FS" && !record::splits_by_fs(self.runtime) {
+            return false;
+        }
+        let held = variables::load_special(self.runtime, special).ok();
+        held.zip(self.value_of(function, expression)).is_some_and(|(held, given)| held.raw() == given.raw())
     }
 
     fn can_merge(&mut self, global: u32, merge: Merge) -> bool {

@@ -42,15 +42,15 @@ pub struct Timing {
     pub ordered: Duration,
 }
 
-/// Moves a runtime, or a worker with its runtime, to another thread.
-///
-/// A runtime is bound to one thread only by counts that are not atomic. Those of the main runtime are touched only
-/// in a turn, under the relay's lock. A worker shares no counted value with it or with another worker, apart from
-/// the arrays that it is lent; it only reads those, and it is made and dropped while no other thread runs.
+/// Moves the main runtime or a worker to another thread. Only counts that are not atomic bind either to one.
 pub struct Handed<T>(pub T);
 
-// SAFETY: as above.
-unsafe impl<T> Send for Handed<T> {}
+// SAFETY: it stands in a `Turn`, so its counts are touched only under the relay's lock.
+unsafe impl Send for Handed<&mut Runtime> {}
+
+// SAFETY: a worker shares no counted value with the main runtime or with another worker, apart from the arrays that
+// it is lent. It reads those without touching a count, and it is made and dropped while no other thread runs.
+unsafe impl Send for Handed<Worker> {}
 
 /// What workers take turns with.
 pub struct Turn<'a> {

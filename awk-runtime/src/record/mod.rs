@@ -26,6 +26,7 @@ use self::separators::Separators;
 pub(crate) use self::separators::set_csv_separator;
 pub use self::separators::{
     follow_ignore_case, set_field_pattern, set_field_separator, set_field_widths, set_record_separator,
+    splits_by_fs,
 };
 pub(crate) use self::snapshot::Snapshot;
 pub use self::split::{patsplit, split};

@@ -172,6 +172,11 @@ fn interpret_rs(runtime: &mut Runtime) -> Result<()> {
     Ok(())
 }
 
+/// Whether `FS` was assigned later than `FIELDWIDTHS` and `FPAT`.
+pub fn splits_by_fs(runtime: &Runtime) -> bool {
+    runtime.record.separators.method == Method::Separator
+}
+
 /// Follows an assignment to `FS`. This and the next three take the value as it was assigned.
 pub fn set_field_separator(runtime: &mut Runtime, value: &Value) -> Result<()> {
     let fs = as_setting(runtime, value);

@@ -6,12 +6,12 @@ use foldhash::HashMap;
 
 use super::Refusal;
 use super::turn::{Turn, UNWINDS};
+use crate::analysis::Globals;
 use crate::effects::Effects;
-use crate::function::{Function, Instruction, Terminator, Value};
+use crate::function::{Instruction, Terminator, Value};
 use crate::op::{Op, Operand};
-use crate::program::{Span, Storage};
-use crate::sharing::cells::{Cells, Name, Role, array_named};
-use crate::sharing::{Guesses, Merge};
+use crate::program::Storage;
+use crate::sharing::cells::{Name, array_named};
 use crate::types::Kinds;
 
 pub const LOADS: &[Op] = &[Op::LoadGlobal, Op::LoadElement, Op::LoadScalar];
@@ -49,22 +49,6 @@ pub struct Ledger {
     pub tables: Vec<u32>,
 }
 
-struct NoGuesses;
-
-impl Guesses for NoGuesses {
-    fn distrusts(&self, _: Span) -> bool {
-        true
-    }
-
-    fn evaluate(&mut self, _: &Function, _: Value) -> Option<f64> {
-        None
-    }
-
-    fn can_merge(&mut self, _: u32, _: Merge) -> bool {
-        false
-    }
-}
-
 /// Whether an array is a global or within one, or is made in this turn.
 fn root(turn: &Turn, mut array: Value) -> Option<Name> {
     while matches!(turn.op(array), Op::LoadSubarray | Op::AsArray) {
@@ -74,11 +58,9 @@ fn root(turn: &Turn, mut array: Value) -> Option<Name> {
 }
 
 impl Ledger {
-    pub fn of(turn: &Turn) -> Result<Self, Refusal> {
-        let cells = Cells::of(turn.rules, &turn.control, turn.inference, &mut NoGuesses);
-        let is_scratch = |name| cells.by_name.get(&name).is_some_and(|cell| cell.role == Role::Scratch);
+    pub fn of(turn: &Turn, lasting: &Globals) -> Result<Self, Refusal> {
         let lasting = |array| match root(turn, array) {
-            Some(name @ Name::Global(global)) if !is_scratch(name) => Some(global),
+            Some(Name::Global(global)) if lasting[global as usize] => Some(global),
             _ => None,
         };
         let (mut entries, mut owners) = (BTreeMap::<u32, Entry>::new(), HashMap::default());
@@ -137,12 +119,12 @@ fn check_arrays(turn: &Turn, value: Value, found: &Instruction) -> Result<(), Re
         }
     };
     let mut operands = found.arguments.iter().zip(found.op.argument_kinds());
-    let is_either =
-        found.op == Op::StoreGlobal && turn.program.globals[found.imm as usize].storage == Storage::Either;
-    match is_either || effects.contains(Effects::WRITES_ARRAYS) && operands.any(is_unknown) {
-        true if is_either => Err(turn.refuse("this variable may be either a scalar or an array", value)),
-        true => Err(turn.refuse(UNKNOWN_ARRAY, value)),
-        false => Ok(()),
+    if found.op == Op::StoreGlobal && turn.program.globals[found.imm as usize].storage == Storage::Either {
+        Err(turn.refuse("this variable may be either a scalar or an array", value))
+    } else if effects.contains(Effects::WRITES_ARRAYS) && operands.any(is_unknown) {
+        Err(turn.refuse(UNKNOWN_ARRAY, value))
+    } else {
+        Ok(())
     }
 }
 

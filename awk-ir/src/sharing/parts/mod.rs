@@ -92,11 +92,11 @@ impl Plan {
         let Some(records) = inference.preparer.program.rules else { return Ok(plan) };
         reach::check(&inference.preparer, records)?;
         let rules = Rules::of(inference, records);
-        let turn = Turn::of(&rules.0, inference);
+        let turn = Turn::of(&rules.whole, inference);
         turn.check_ways_out()?;
         plan.counts = turn.counts();
 
-        let ledger = Ledger::of(&turn)?;
+        let ledger = Ledger::of(&turn, &rules.lasting)?;
         for group in Group::all(&turn, &ledger)? {
             choice::prove(&group, &turn, &ledger, &mut plan)?;
         }
