@@ -24,6 +24,16 @@ fn output_of(program: &Program, input: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+fn a_quote_or_a_line_end_is_refused_as_the_separator() {
+    for byte in *b"\"\n\r" {
+        let program =
+            compiled(READER, |options| (options.input, options.separator) = (InputFormat::Csv, Some(byte)));
+        let error = program.run().input(&b"\"\"\n"[..]).execute().err().unwrap();
+        assert!(error.to_string().contains("cannot separate CSV fields"), "{error}");
+    }
+}
+
+#[test]
 fn a_table_reads_back_however_it_is_printed() {
     let mut seed = 4u64;
     let mut below = |limit: usize| {

@@ -9,7 +9,7 @@ use super::terminator::Terminator;
 use crate::record::{self, Splitter, without_returns};
 use crate::scan::fields::Marks;
 use crate::scan::lines::{OVERRUN, Progress};
-use crate::scan::quotes::QUOTE;
+use crate::scan::quotes::{QUOTE, can_separate};
 use crate::scan::range;
 use crate::settings::OutputFormat;
 use crate::{Result, Runtime, Value, stream};
@@ -59,7 +59,7 @@ impl Candidate {
 pub(super) fn declared_separator(line: &[u8]) -> Option<u8> {
     let line = line.strip_prefix(b"\"").and_then(|line| line.strip_suffix(b"\"")).unwrap_or(line);
     let (&separator, start) = line.split_last()?;
-    start.eq_ignore_ascii_case(b"sep=").then_some(separator)
+    (start.eq_ignore_ascii_case(b"sep=") && can_separate(separator)).then_some(separator)
 }
 
 /// The rows among the bytes that have been read, none of which is used up.

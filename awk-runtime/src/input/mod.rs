@@ -48,9 +48,11 @@ pub use self::operands::{check_operands, close_file, open_file, start_file};
 pub(crate) use self::operands::{reach_next_file, survey_operands};
 pub use self::reader::Reader;
 pub(crate) use self::terminator::Terminator;
+use crate::error::quoted;
 use crate::record::{Record, without_returns};
+use crate::scan::quotes::can_separate;
 use crate::settings::{InputFormat, Settings};
-use crate::{Result, Runtime, Value};
+use crate::{Fatal, Result, Runtime, Value};
 
 pub struct Input {
     pub cursor: Cursor,
@@ -74,6 +76,9 @@ impl Input {
     pub(crate) fn new(settings: &Settings, record: &Record, arguments: &[Vec<u8>]) -> Result<Self> {
         let options = &settings.data;
         encoding::named(options)?;
+        if let Some(byte) = options.separator.filter(|&byte| !can_separate(byte)) {
+            return Err(Fatal::new(format!("{} cannot separate CSV fields", quoted(&[byte]))));
+        }
         let is_data = options.input != InputFormat::Plain || options.header || options.encoding.is_some();
         Ok(Self {
             cursor: Cursor::new(record.column_numbers()),

@@ -12,6 +12,7 @@ use super::watch::Sorts;
 use super::wire::{Decoder, Encoder, MAX_DEPTH};
 use crate::error::{describe, quoted};
 use crate::record::Snapshot;
+use crate::scan::quotes::can_separate;
 use crate::{Fatal, Result, Value};
 
 const MAGIC: &[u8] = b"KAWKPART";
@@ -188,7 +189,7 @@ impl LastRecord {
     fn decode(decoder: &mut Decoder) -> Option<Self> {
         Some(Self {
             file: decoder.integer()?,
-            csv_separator: decoder.optional(Decoder::small)?,
+            csv_separator: decoder.optional(|decoder| decoder.small().filter(|&byte| can_separate(byte)))?,
             terminator: decoder.scalar()?,
             record: match decoder.integer()? {
                 0 => Snapshot::Whole(decoder.scalar()?, decoder.small()?),

@@ -7,6 +7,11 @@ use super::lanes::Lanes;
 
 pub const QUOTE: u8 = b'"';
 
+/// Whether CSV fields can have this byte between them. With a quote, a field could end before it starts.
+pub fn can_separate(byte: u8) -> bool {
+    !matches!(byte, QUOTE | b'\n' | b'\r')
+}
+
 /// What one chunk must know of those before it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Quoting {
