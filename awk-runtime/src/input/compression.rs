@@ -3,13 +3,13 @@
 use std::io::{self, BufReader, Read};
 
 use super::encoding::peek;
-use super::feed::Origin;
 use super::main_input::Source;
 
 /// The most memory that a file can make its decoder use.
-pub const MAX_DECODER_MEMORY: u64 = 1 << 30;
+const MAX_DECODER_MEMORY: u64 = 1 << 30;
 
 const BUFFER_SIZE: usize = 64 << 10;
+const LONGEST_MAGIC: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 enum Format {
@@ -70,12 +70,11 @@ impl Read for Decoding {
     }
 }
 
-/// Decompresses a source whose name and first bytes agree on a format.
-pub(super) fn decompressed(source: Source, name: &[u8], origin: &mut Origin) -> io::Result<Source> {
-    let Some(format) = Format::of_name(name) else { return Ok(source) };
-    let (head, rest) = peek(source, |head| head.len() >= 6)?;
+/// Decompresses a source whose name and first bytes agree on a format, and says whether they did.
+pub(super) fn decompressed(source: Source, name: &[u8]) -> io::Result<(Source, bool)> {
+    let Some(format) = Format::of_name(name) else { return Ok((source, false)) };
+    let (head, rest) = peek(source, |head| head.len() >= LONGEST_MAGIC)?;
     let is_compressed = format.starts(&head);
-    origin.transform_if(is_compressed);
     let source = Box::new(io::Cursor::new(head).chain(rest));
-    Ok(if is_compressed { Box::new(Decoding(format.decoder(source)?)) } else { source })
+    Ok((if is_compressed { Box::new(Decoding(format.decoder(source)?)) } else { source }, is_compressed))
 }

@@ -199,17 +199,23 @@ pub(super) fn read(runtime: &mut Runtime, file: &mut OpenFile) -> Result<()> {
     if let Some(warning) = file.suspicion.inspect_names(&file.reader, &cells, row.text.start) {
         runtime.report(warning);
     }
-    if runtime.settings.data.keep_header && !runtime.record.has_header() && super::part::keeps_header(runtime)
-    {
-        let values = match runtime.settings.data.output {
-            OutputFormat::Plain => vec![Value::string(&file.reader.block.bytes()[row.text.clone()])],
-            OutputFormat::Csv | OutputFormat::Excel => {
-                cells.iter().map(|cell| stream::csv_cell(runtime, &Value::string(cell))).collect()
-            }
-        };
-        stream::print(runtime, stream::STANDARD_OUTPUT, &values)?;
-    }
+    keep(runtime, &file.reader.block.bytes()[row.text.clone()], &cells)?;
     record::set_header(runtime, cells, file.reader.place(file.reader.line_at(row.text.start)));
     file.reader.skip_to(row.next);
     Ok(())
+}
+
+/// Writes a header if `--keep-header` asks for it: the first of the run, and that of each file edited in place.
+fn keep(runtime: &mut Runtime, text: &[u8], cells: &[Vec<u8>]) -> Result<()> {
+    let starts_output = !runtime.record.has_header() || runtime.streams.is_editing();
+    if !(runtime.settings.data.keep_header && starts_output && super::part::keeps_header(runtime)) {
+        return Ok(());
+    }
+    let values = match runtime.settings.data.output {
+        OutputFormat::Plain => vec![Value::string(text)],
+        OutputFormat::Csv | OutputFormat::Excel => {
+            cells.iter().map(|cell| stream::csv_cell(runtime, &Value::string(cell))).collect()
+        }
+    };
+    stream::print(runtime, stream::STANDARD_OUTPUT, &values)
 }

@@ -187,14 +187,19 @@ pub fn start_file(runtime: &mut Runtime, is_skipped: bool) -> Result<()> {
 
 /// Stacks up whatever stands between a file's bytes and its text.
 fn as_text(
-    runtime: &Runtime,
+    runtime: &mut Runtime,
     mut source: Source,
     name: &[u8],
     given: Option<&'static encoding_rs::Encoding>,
     origin: &mut Origin,
 ) -> io::Result<Source> {
     if !runtime.settings.data.no_decompress {
-        source = compression::decompressed(source, name, origin)?;
+        let is_compressed;
+        (source, is_compressed) = compression::decompressed(source, name)?;
+        origin.transform_if(is_compressed);
+        if is_compressed && runtime.streams.is_editing() && !runtime.settings.data.no_warnings {
+            runtime.warn(format!("{} is compressed, and its new text will not be", quoted(name)));
+        }
     }
     if runtime.input.is_data {
         source = encoding::with_newlines(

@@ -88,6 +88,11 @@ impl Streams {
         self.outputs.hold_standard();
     }
 
+    /// Whether standard output is the new text of a file.
+    pub(crate) fn is_editing(&self) -> bool {
+        self.edit.is_some()
+    }
+
     fn share_standard_error(&mut self) {
         if let Some(tell_host) = self.before_standard_error.take() {
             tell_host();
