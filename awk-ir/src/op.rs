@@ -208,8 +208,9 @@ macro_rules! with_operations {
                 GetlineMain(Imm) -> Int [WRITES_RECORD, WRITES_COUNTERS, RECYCLES, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::getline;
                 /// The text that the last `getline` into a variable read.
                 Line() -> Input [WORLD] = input::line;
-                /// Closes the open file. True if there was one, and `ENDFILE` is due.
-                CloseFile() -> Bool [WRITES_RECORD, RECYCLES, WORLD, FAILS, WARNS] = input::close_file;
+                /// Closes the open file, and reports a read that failed. True if there was one, and `ENDFILE` is due.
+                /// `imm` is 1 if the program has that rule.
+                CloseFile(Imm) -> Bool [WRITES_RECORD, RECYCLES, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::close_file;
                 /// Carries out operand assignments up to the next file, and tries to open that. False when none
                 /// is left, else `BEGINFILE` is due.
                 OpenFile() -> Bool [ASSIGNS_OPERANDS, WRITES_GLOBALS, WRITES_SETTINGS, WRITES_COUNTERS, WRITES_RECORD, RECYCLES, READS_ARRAYS, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::open_file;

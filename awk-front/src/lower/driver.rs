@@ -93,8 +93,9 @@ impl<'a> Lowering<'a, '_> {
     /// Gives true if there is another file, whether or not it has records.
     fn next_file(&mut self) {
         let [skipped, none_left] = self.blocks();
-        let closed = self.ir.op(Op::CloseFile, &[]);
-        if self.tree.rules_of(Section::EndFile).next().is_some() {
+        let has_end_rule = self.tree.rules_of(Section::EndFile).next().is_some();
+        let closed = self.ir.op_with(Op::CloseFile, has_end_rule.into(), &[]);
+        if has_end_rule {
             self.when(closed, |lowering| lowering.file_rules(Section::EndFile));
         }
         let opened = self.at(Span::default()).op(Op::OpenFile, &[]);

@@ -25,6 +25,8 @@ pub(super) struct OpenFile {
     pub suspicion: Suspicion,
     /// `nextfile` has run.
     pub is_skipped: bool,
+    /// The error that ended the reading, until the file is closed.
+    pub failure: Option<io::Error>,
     pub origin: Origin,
     /// The offset in a regular file at which the next part starts.
     pub end: u64,
@@ -41,6 +43,7 @@ impl OpenFile {
             may_wait: false,
             suspicion: Suspicion::default(),
             is_skipped: false,
+            failure: None,
             unshared_until: 0,
         }
     }
@@ -129,8 +132,14 @@ pub fn skip_file(runtime: &mut Runtime) {
     }
 }
 
+/// A read that fails ends the file. What else it means is for [`close_file`](super::close_file) to say.
 pub fn refill(runtime: &mut Runtime) -> Result<bool> {
-    let is_supplied = supply(runtime)?.map_err(|error| failed_read(runtime, &error))?;
+    let is_supplied = supply(runtime)?.unwrap_or_else(|error| {
+        if let Some(file) = &mut runtime.input.main.file {
+            file.failure = Some(error);
+        }
+        false
+    });
     match (is_supplied, runtime.input.main.is_worker) {
         (true, false) => runtime.record.release(&mut runtime.input.cursor),
         (true, true) => runtime.record.forget(&mut runtime.input.cursor),
@@ -169,7 +178,7 @@ pub fn getline(runtime: &mut Runtime, into_variable: u32) -> Result<i64> {
 }
 
 #[cold]
-fn failed_read(runtime: &Runtime, error: &io::Error) -> Fatal {
+pub(super) fn failed_read(runtime: &Runtime, error: &io::Error) -> Fatal {
     unreadable(runtime.input.main.name(), error)
 }
 

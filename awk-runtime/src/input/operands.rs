@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::feed::Origin;
-use super::main_input::{OpenFile, Source, forget_place, replace_file, unreadable};
+use super::main_input::{OpenFile, Source, failed_read, forget_place, replace_file, unreadable};
 use super::suspicion::{self, Suspicion};
 use super::{Reader, compression, encoding, header, part, set_file_record_number};
 use crate::array::Key;
@@ -43,16 +43,29 @@ impl<R: Read> Read for Counted<R> {
     }
 }
 
-pub fn close_file(runtime: &mut Runtime) -> Result<bool> {
+pub fn close_file(runtime: &mut Runtime, has_end_rule: u32) -> Result<bool> {
     runtime.input.operands.opened = None;
     runtime.input.drop_rows();
+    match runtime.input.main.file.as_mut().and_then(|file| file.failure.take()) {
+        Some(error) if has_end_rule == 1 && can_be_caught(runtime, &error) => {
+            runtime.variables.set_errno(&error)
+        }
+        Some(error) => return Err(failed_read(runtime, &error)),
+        None => {}
+    }
     suspicion::inspect_last_row(runtime);
     part::leave_file(runtime);
     Ok(replace_file(runtime, None))
 }
 
+/// Whether a failed read may be left to `ENDFILE`. It must not pass unseen, or cut short a file that is being edited.
+fn can_be_caught(runtime: &Runtime, error: &io::Error) -> bool {
+    let reads_errno = runtime.tables.globals.iter().any(|global| global.mentioned && global.name == "ERRNO");
+    reads_errno && error.raw_os_error().is_some() && !runtime.streams.is_editing()
+}
+
 pub fn open_file(runtime: &mut Runtime) -> Result<bool> {
-    close_file(runtime)?;
+    close_file(runtime, 0)?;
     let name = loop {
         match reach_next_file(runtime)? {
             Some(name) if part::wants_next_file(runtime) => break name,

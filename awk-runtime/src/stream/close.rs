@@ -45,8 +45,8 @@ pub fn close(runtime: &mut Runtime, name: &Value, side: &[Value]) -> Result<f64>
     if open.mode != Mode::TwoWay {
         side = Side::Both;
     }
-    let status = close_side(runtime, &mut open, side);
     let is_pipe = open.ends.process.is_some();
+    let status = close_side(runtime, &mut open, side);
     if open.ends.output.is_some() || open.ends.reader.is_some() {
         runtime.streams.redirections.put_back(open);
     }
@@ -59,8 +59,8 @@ fn close_side(runtime: &mut Runtime, open: &mut Redirection, side: Side) -> Resu
     if side != Side::To {
         open.ends.reader = None;
     }
-    let process = open.ends.process.as_mut().filter(|_| open.ends.reader.is_none());
-    let status = match process.map(|process| process.wait()) {
+    let process = open.ends.process.take_if(|_| open.ends.reader.is_none());
+    let status = match process.map(|mut process| process.wait()) {
         None => 0.0,
         Some(Ok(status)) => status_number(status),
         Some(Err(error)) => {
