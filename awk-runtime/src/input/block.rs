@@ -8,6 +8,9 @@ use crate::scan::PADDING;
 /// Fits the L2 cache, and makes the cost of a system call small beside that of its copy.
 pub const READ_SIZE: usize = 128 << 10;
 
+/// With a record of the greatest length before it, a read of this size still fits a string.
+pub const LONGEST_READ: usize = 64 << 20;
+
 /// Small files are common, and should not pay for a large buffer.
 const FIRST_READ_SIZE: usize = 8 << 10;
 

@@ -95,7 +95,9 @@ impl Input {
             line: Value::EMPTY,
             rt: (Value::EMPTY, 0),
             is_data,
-            read_size: settings.block_size.map_or(block::READ_SIZE, |size| size.clamp(1, 64 << 20)),
+            read_size: settings
+                .block_size
+                .map_or(block::READ_SIZE, |size| size.clamp(1, block::LONGEST_READ)),
         })
     }
 

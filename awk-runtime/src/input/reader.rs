@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bstr::BStr;
 
-use super::block::Block;
+use super::block::{Block, LONGEST_READ, READ_SIZE};
 use super::terminator::Terminator;
 use crate::error::{Fatal, Result};
 use crate::scan::lines::{Found, OVERRUN, Progress, QuotedNewlines};
@@ -18,7 +18,8 @@ pub const MAX_RECORD_LENGTH: usize = 2_000_000_000;
 /// How long a CSV record may grow while a quote is open, so that a stray one cannot swallow all memory.
 pub const MAX_OPEN_QUOTE: usize = 128 << 20;
 
-/// The most records that one search is asked for.
+/// How many records the first search is asked for, and the most that any is.
+const FIRST_BATCH: usize = 16;
 const MAX_BATCH: usize = 1024;
 
 /// Cuts any source of bytes into records. It reads nothing and allocates nothing until it is asked for one.
@@ -53,7 +54,7 @@ impl<R: Read> Reader<R> {
             batch: Found::default(),
             taken: 0,
             progress: Progress::default(),
-            limit: 16,
+            limit: FIRST_BATCH,
             lines_before_batch: 0,
             received: 0,
             terminator_version: 0,
@@ -218,6 +219,9 @@ impl<R: Read> Reader<R> {
     pub(super) fn read(&mut self, most: usize) -> io::Result<()> {
         self.end_batch();
         let before = self.block.unused().len();
+        // What a regex could not settle is searched again after each read, so then the reads double.
+        let unsettled = before.saturating_sub(self.progress.searched);
+        let most = if unsettled > READ_SIZE { most.max(unsettled.min(LONGEST_READ)) } else { most };
         self.block.read(&mut self.source, most)?;
         self.received += (self.block.unused().len() - before) as u64;
         Ok(())

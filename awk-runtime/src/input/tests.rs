@@ -98,6 +98,24 @@ fn a_record_is_given_before_the_next_read() {
 }
 
 #[test]
+fn a_terminator_that_stays_unsettled_takes_few_reads() {
+    struct Rationed(io::Take<io::Repeat>, usize);
+    impl Read for Rationed {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.1 = self.1.checked_sub(1).expect("each read is followed by a search of all that is held");
+            self.0.read(buffer)
+        }
+    }
+    let size = 32 * block::READ_SIZE;
+    let mut runtime =
+        runtime_on(Rationed(io::repeat(b'<').take(size as u64), 16), DataOptions::default(), None);
+    record::set_record_separator(&mut runtime, &Value::string(b"<[^>]*>")).unwrap();
+    start_file(&mut runtime, false).unwrap();
+    assert!(next_record(&mut runtime));
+    assert_eq!(record::text(&mut runtime).unwrap().len(), size);
+}
+
+#[test]
 fn a_stray_quote_cannot_swallow_all_memory() {
     let mut runtime =
         runtime_on("a\nb,\"".as_bytes().chain(io::repeat(b'x').take(2 * MAX_OPEN_QUOTE as u64)), csv(), None);

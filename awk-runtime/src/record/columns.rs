@@ -9,6 +9,13 @@ use crate::{Fatal, Result, Runtime, Value};
 /// How many names a message lists.
 const LISTED: usize = 40;
 
+/// How many fields are searched for the one that a text came from, so that a wide record costs no square.
+const SEARCHED_FIELDS: usize = 1024;
+
+/// A name that is suggested is at least this like the missing one, by their first bytes.
+const LEAST_LIKENESS: f64 = 0.6;
+const COMPARED_BYTES: usize = 200;
+
 /// A field number past the end of any record.
 const NO_FIELD: i64 = u32::MAX as i64;
 
@@ -22,13 +29,15 @@ pub(super) struct Columns {
     warned: HashSet<Vec<u8>>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Header {
     names: Vec<Vec<u8>>,
     /// Such as `orders.csv:1`.
     place: String,
     /// The computed names that have been looked up.
     found: HashMap<Box<[u8]>, u32, foldhash::fast::RandomState>,
+    /// The field numbers of each name in its loose form. The first computed name fills it.
+    index: HashMap<Vec<u8>, Vec<u32>>,
     /// A quick copy of `Columns::warned`, by field number.
     warned: Vec<bool>,
 }
@@ -58,8 +67,12 @@ fn loosely(name: &[u8]) -> Vec<u8> {
 
 /// The field numbers of the names that match exactly or, if none does, of those that match loosely.
 fn matching(names: &[Vec<u8>], wanted: &[u8]) -> Vec<u32> {
+    matching_among(1..=names.len() as u32, names, wanted)
+}
+
+fn matching_among(among: impl Iterator<Item = u32> + Clone, names: &[Vec<u8>], wanted: &[u8]) -> Vec<u32> {
     let numbers_where = |test: &dyn Fn(&[u8]) -> bool| -> Vec<u32> {
-        (1..).zip(names).filter(|(_, name)| test(name)).map(|(number, _)| number).collect()
+        among.clone().filter(|&number| test(&names[number as usize - 1])).collect()
     };
     let (exact, loose) = (numbers_where(&|name| name == wanted), loosely(wanted));
     if exact.is_empty() { numbers_where(&|name| loosely(name) == loose) } else { exact }
@@ -78,7 +91,7 @@ pub(crate) fn set_header(runtime: &mut Runtime, names: Vec<Vec<u8>>, place: Stri
     if let Some(fields) = &runtime.variables.fields {
         fields.refill(names.iter().map(|name| Value::input(name)));
     }
-    columns.header = Some(Header { names, place, found: HashMap::default(), warned: Vec::new() });
+    columns.header = Some(Header { names, place, ..Header::default() });
 }
 
 pub(crate) fn header_names(runtime: &Runtime) -> Option<Vec<Vec<u8>>> {
@@ -112,7 +125,7 @@ impl Columns {
         if let Some(&number) = header.found.get(name) {
             return Ok(number.into());
         }
-        match *matching(&header.names, name) {
+        match *header.matching(name) {
             [] => Err(header.lacks(name)),
             [number] => {
                 header.found.insert(name.into(), number);
@@ -131,6 +144,17 @@ impl Columns {
 }
 
 impl Header {
+    /// As [`matching`], in a time that does not grow with the number of columns.
+    fn matching(&mut self, wanted: &[u8]) -> Vec<u32> {
+        if self.index.is_empty() {
+            for (number, name) in (1..).zip(&self.names) {
+                self.index.entry(loosely(name)).or_default().push(number);
+            }
+        }
+        let alike = self.index.get(&loosely(wanted)).into_iter().flatten().copied();
+        matching_among(alike, &self.names, wanted)
+    }
+
     #[cold]
     fn lacks(&self, name: &[u8]) -> Fatal {
         let mut listed: Vec<_> = self.names.iter().take(LISTED).map(|name| quoted(name)).collect();
@@ -150,13 +174,14 @@ impl Header {
         } else if self.names.iter().any(is_quoted) {
             return fatal.with_help("this file quotes its fields, which only --csv understands");
         }
-        let spelling =
-            |name: &[u8]| String::from_utf8_lossy(&loosely(&name[..name.len().min(200)])).into_owned();
+        let spelling = |name: &[u8]| {
+            String::from_utf8_lossy(&loosely(&name[..name.len().min(COMPARED_BYTES)])).into_owned()
+        };
         let wanted = spelling(name);
         let likeness =
             self.names.iter().map(|other| (strsim::jaro_winkler(&wanted, &spelling(other)), other));
         match likeness.rev().max_by(|one, other| one.0.total_cmp(&other.0)) {
-            Some((likeness, nearest)) if likeness > 0.6 => {
+            Some((likeness, nearest)) if likeness > LEAST_LIKENESS => {
                 fatal.with_help(format!("did you mean {}?", quoted(nearest)))
             }
             _ => fatal,
@@ -197,7 +222,7 @@ fn field_holding(runtime: &mut Runtime, text: &[u8], likely: usize) -> Option<us
         return Some(likely);
     }
     record.current.split(&mut input.cursor, &record.separators.for_records);
-    let mut candidates = [likely].into_iter().chain(1..=record.current.count());
+    let mut candidates = [likely].into_iter().chain(1..=record.current.count().min(SEARCHED_FIELDS));
     candidates.find(|&index| index > 0 && record.current.field(index).is_some_and(is_it))
 }
 
