@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::header::{SEPARATORS, declared_separator};
-use super::main_input::Source;
+use super::main_input::{OpenFile, Source};
 use crate::Runtime;
 use crate::error::{Report, quoted};
 use crate::record::Splitter;
@@ -13,6 +13,10 @@ use crate::settings::{DataOptions, InputFormat};
 
 /// How many of the first rows must agree on another separator.
 const ROWS_CONSULTED: usize = 8;
+const LONGEST_CONSULTED: usize = 1 << 20;
+
+/// In a narrower table, a row of one field is as likely to be data as a note.
+const FEWEST_COLUMNS_FOR_NOTE: usize = 3;
 
 /// What spreadsheets call a row that sums up the others.
 const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grand total", "sum"];
@@ -26,7 +30,7 @@ pub(super) struct Suspicion {
     /// A spreadsheet's quotes in a TSV file.
     quoting: bool,
     spacing: bool,
-    totals: bool,
+    footer: bool,
 }
 
 impl Suspicion {
@@ -41,7 +45,7 @@ impl Suspicion {
                 invalid_utf8: is_data,
                 quoting: options.header && options.input == InputFormat::Tsv,
                 spacing: options.header && options.input == InputFormat::Csv,
-                totals: options.header,
+                footer: options.header,
             },
         }
     }
@@ -55,26 +59,20 @@ impl Suspicion {
     pub fn inspect(&mut self, reader: &Reader<Source>) -> Option<Report> {
         let (&[start, _], &[_, end]) = (reader.waiting().first()?, reader.waiting().last()?);
         let batch = range([start, end]);
-        self.inspect_text(reader, batch.clone()).or_else(|| self.inspect_quotes(reader, batch)).or_else(
-            || {
-                let rows = reader
-                    .waiting()
-                    .iter()
-                    .take(ROWS_CONSULTED)
-                    .map(|&row| &reader.block.bytes()[range(row)]);
-                let separator =
-                    std::mem::take(&mut self.other_separator).then(|| other_separator(rows.collect()))??;
-                let shown = separator.escape_ascii();
-                let message =
-                    format!("this file seems to separate its fields with `{shown}`, not with commas");
-                Some(warning(
-                    message,
-                    format!("give -F'{shown}', or -H if it has a header"),
-                    reader,
-                    start as usize,
-                ))
-            },
-        )
+        self.inspect_text(reader, batch.clone())
+            .or_else(|| self.inspect_quotes(reader, batch))
+            .or_else(|| self.inspect_separator(reader, start as usize))
+    }
+
+    /// Looks at the first rows of a file that is taken to have commas.
+    fn inspect_separator(&mut self, reader: &Reader<Source>, offset: usize) -> Option<Report> {
+        if !std::mem::take(&mut self.other_separator) {
+            return None;
+        }
+        let rows = reader.waiting().iter().take(ROWS_CONSULTED).map(|&row| &reader.block.bytes()[range(row)]);
+        let shown = other_separator(rows.collect())?.escape_ascii();
+        let message = format!("this file seems to separate its fields with `{shown}`, not with commas");
+        Some(warning(message, format!("give -F'{shown}', or -H if it has a header"), reader, offset))
     }
 
     /// Looks for a field that opens with a quote and does not end with one, as when a tab or a newline cuts it.
@@ -143,15 +141,11 @@ impl Suspicion {
     }
 }
 
-/// Warns if the file that is being closed ended on a row of totals, which doubles every sum.
+/// Warns if the file that is being closed ended on a row of totals, which doubles every sum, or on a note.
 pub(super) fn inspect_last_row(runtime: &mut Runtime) {
     let Runtime { input, record, .. } = &mut *runtime;
-    let file = input
-        .main
-        .file
-        .as_ref()
-        .filter(|file| file.suspicion.totals && !file.is_skipped && file.end == u64::MAX);
-    if file.is_none() || input.main.line == 0 {
+    let is_due = |file: &OpenFile| file.suspicion.footer && !file.is_skipped && file.end == u64::MAX;
+    if !input.main.file.as_ref().is_some_and(is_due) || input.main.line == 0 {
         return;
     }
     let cells = record.unedited_cells(&mut input.cursor);
@@ -159,11 +153,15 @@ pub(super) fn inspect_last_row(runtime: &mut Runtime) {
         return;
     };
     let word = label.strip_suffix(b":").unwrap_or(label);
-    if cells.len() > 1 && TOTAL_LABELS.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes())) {
-        let message = format!("the last row is labelled {}, and was read as data", quoted(label));
-        let help = "a first rule that ends in `next` can pass over it; --no-warnings silences this".into();
-        runtime.report(Report { message, help: Some(help), ..Report::default() });
-    }
+    let is_total = TOTAL_LABELS.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes()));
+    let doubt = match cells.len() {
+        2.. if is_total => "is labelled",
+        1 if record.header_width() >= FEWEST_COLUMNS_FOR_NOTE => "holds only",
+        _ => return,
+    };
+    let message = format!("the last row {doubt} {}, and was read as data", quoted(label));
+    let help = "a first rule that ends in `next` can pass over it; --no-warnings silences this".into();
+    runtime.report(Report { message, help: Some(help), ..Report::default() });
 }
 
 fn warning(message: String, help: String, reader: &Reader<Source>, offset: usize) -> Report {
@@ -175,7 +173,7 @@ fn other_separator(mut rows: Vec<&[u8]>) -> Option<u8> {
     if let Some(declared) = declared_separator(rows.first()?) {
         return (declared != b',').then_some(declared);
     }
-    rows.retain(|row| !row.is_empty() && row.len() < 1 << 20);
+    rows.retain(|row| !row.is_empty() && row.len() < LONGEST_CONSULTED);
     let makes_a_table = |&separator: &u8| {
         let splitter = Splitter::Marks(Marks::Csv(separator));
         let counts: Vec<_> = rows.iter().map(|row| splitter.cells(row).len()).collect();

@@ -31,7 +31,7 @@ pub(super) struct Columns {
 
 #[derive(Clone, Default)]
 pub(super) struct Header {
-    names: Vec<Vec<u8>>,
+    pub names: Vec<Vec<u8>>,
     /// Such as `orders.csv:1`.
     place: String,
     /// The computed names that have been looked up.

@@ -76,6 +76,10 @@ impl Record {
         self.columns.header.is_some()
     }
 
+    pub(crate) fn header_width(&self) -> usize {
+        self.columns.header.as_ref().map_or(0, |header| header.names.len())
+    }
+
     /// A copy of each field, or none if one was assigned.
     pub(crate) fn unedited_cells(&mut self, cursor: &mut Cursor) -> Vec<Vec<u8>> {
         self.current.adopt(cursor);
