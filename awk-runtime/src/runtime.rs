@@ -104,7 +104,7 @@ impl Runtime {
     /// error too.
     pub fn finish(&mut self) -> Result<()> {
         self.site = 0;
-        stream::close_all(self)
+        stream::with_rescue(self, stream::close_all)
     }
 
     /// Readies a report to be shown: fills in the places that it does not name yet, and lets the output that

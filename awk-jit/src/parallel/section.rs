@@ -1,6 +1,7 @@
 //! One stretch of a file on several threads: starting them, and putting the main input right afterwards.
 #![allow(unsafe_code)]
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -8,7 +9,7 @@ use std::time::{Duration, Instant};
 use awk_ir::Span;
 use awk_ir::sharing::Plan;
 use awk_runtime::input::{self, Feed};
-use awk_runtime::stream::without_rescue;
+use awk_runtime::stream::{with_rescue, with_shared_rescue};
 use awk_runtime::worker::Relay;
 use awk_runtime::{Fatal, Result, Runtime};
 
@@ -62,6 +63,12 @@ pub struct Turn<'a> {
     pub pace: Option<Pace>,
 }
 
+impl Borrow<Runtime> for Turn<'_> {
+    fn borrow(&self) -> &Runtime {
+        self.main.0
+    }
+}
+
 pub struct Section<'a> {
     pub plan: &'a Plan,
     pub stages: Stages,
@@ -92,7 +99,7 @@ impl<'a> Section<'a> {
         let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained), pace });
         let section = Self { plan, stages, feed, counters: Relay::new(counters), turns, is_cancelled };
 
-        without_rescue(|| {
+        section.ahead_of_turn(0, || {
             std::thread::scope(|scope| {
                 let Some((first, others)) = workers.split_first_mut() else { return };
                 let section = &section;
@@ -131,15 +138,27 @@ impl<'a> Section<'a> {
             fn drop(&mut self) {
                 if std::thread::panicking() {
                     self.0.cancel();
+                    self.0.feed.abandon();
                     self.0.turns.close();
                 }
             }
         }
         let _guard = Guard(self);
-        match stack_limit {
+        self.ahead_of_turn(0, || match stack_limit {
             None if self.plan.makes_calls() => crate::stack::with_room(|limit| worker.work(self, limit)),
             limit => worker.work(self, limit.unwrap_or(0)),
-        }
+        })
+    }
+
+    /// Runs work that is outside any turn. If the process must end in it, the blocks before `number` first have
+    /// their turns, and their output is written.
+    pub fn ahead_of_turn<T>(&self, number: usize, work: impl FnOnce() -> T) -> T {
+        with_shared_rescue(&|save| self.turns.seize(number, |turn| save(turn.main.0)), work)
+    }
+
+    /// Runs the turn of block `number`, as [`Relay::run`] does.
+    pub fn in_turn(&self, number: usize, leg: impl FnOnce(&mut Turn) -> Option<()>) {
+        self.turns.run(number, |turn| with_rescue(turn, leg));
     }
 
     /// Tells every worker that no more blocks will have a turn.

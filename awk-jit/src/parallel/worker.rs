@@ -6,7 +6,6 @@ use std::sync::{Arc, OnceLock};
 use awk_ir::Span;
 use awk_ir::sharing::{Plan, Role, Share};
 use awk_runtime::merge::Rule;
-use awk_runtime::stream::with_rescue;
 use awk_runtime::{Array, Result, Runtime, Value, input, worker};
 
 use super::counts::{Counts, key_budget};
@@ -33,11 +32,6 @@ fn merged(plan: &Plan) -> impl Iterator<Item = (&Share, Rule)> {
     plan.shares.iter().filter_map(|share| {
         if let Role::Merged(merge) = share.role { Some((share, rule_of(merge))) } else { None }
     })
-}
-
-/// Runs the ordered stage, which is where the program's memory grows.
-fn enter(ordered: Door, main: &mut Runtime) -> Result<Value> {
-    with_rescue(main, |main| ordered.enter(main, Default::default()))
 }
 
 impl Worker {
@@ -80,11 +74,12 @@ impl Worker {
         while let Some(number) = timed(&mut timing.free, || section.feed.deal(&mut self.runtime)) {
             self.holding = Some(number);
             let size = input::block_text(&self.runtime).len();
-            let ran = self
-                .number_records(section, number)
-                .and_then(|()| timed(&mut timing.free, || self.run_free(section)));
+            let ran = section.ahead_of_turn(number, || {
+                self.number_records(section, number)?;
+                timed(&mut timing.free, || self.run_free(section))
+            });
             let mut has_had_turn = false;
-            section.turns.run(number, |turn| {
+            section.in_turn(number, |turn| {
                 turn.main.0.stack_limit = stack_limit;
                 let ending =
                     ran.and_then(|records| self.check_merges(section.plan, turn, records)).map_or_else(
@@ -196,7 +191,7 @@ impl Worker {
         match ordered {
             Some(ordered) if plan.walks_records => {
                 let run = |main: &mut Runtime| {
-                    let ran = enter(ordered, main);
+                    let ran = ordered.enter(main, Default::default());
                     // The block goes back to its worker, so the error's place must be found now.
                     let result: Value = ran.map_err(|fatal| main.located(fatal))?;
                     has_exited = result.as_number() == Some(0.0);
@@ -211,7 +206,7 @@ impl Worker {
                 }
             }
             Some(ordered) => {
-                enter(ordered, main)?;
+                ordered.enter(main, Default::default())?;
                 input::pass_block(main, own, records > 0)?;
             }
             None => {

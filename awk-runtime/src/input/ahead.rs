@@ -1,7 +1,7 @@
 //! Reading, decompressing and decoding on a thread of their own.
 
 use std::io::{self, ErrorKind, Read};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -20,7 +20,7 @@ pub(super) struct Ahead(Arc<Mutex<Queue>>);
 
 struct Queue {
     filled: Receiver<io::Result<Chunk>>,
-    emptied: Sender<Vec<u8>>,
+    emptied: SyncSender<Vec<u8>>,
     current: Chunk,
     used: usize,
     error: Option<io::Error>,
@@ -30,8 +30,10 @@ impl Ahead {
     /// Puts a thread between `source` and its reader, unless none is to be had. The thread ends with the source,
     /// or after the read that it is in when the last handle is dropped.
     pub fn start(source: &mut Source) -> Option<Self> {
-        let ((give, given), (fill, filled), (emptied, empty)) =
-            (mpsc::channel::<Source>(), mpsc::channel(), mpsc::channel::<Vec<u8>>());
+        // The buffers and the queues are made here, where the output can be saved if memory runs out.
+        let (give, given) = mpsc::sync_channel::<Source>(1);
+        let (fill, filled) = mpsc::sync_channel(CHUNKS);
+        let (emptied, empty) = mpsc::sync_channel::<Vec<u8>>(CHUNKS);
         let pump = move || {
             let mut source = given.recv().ok()?;
             loop {
@@ -44,11 +46,11 @@ impl Ahead {
             }
         };
         std::thread::Builder::new().spawn(pump).ok()?;
-        (1..CHUNKS).for_each(|_| _ = emptied.send(Vec::new()));
+        (1..CHUNKS).for_each(|_| _ = emptied.send(Vec::with_capacity(READ_SIZE)));
         let ahead = Self(Arc::new(Mutex::new(Queue {
             filled,
             emptied,
-            current: Chunk::default(),
+            current: (Vec::with_capacity(READ_SIZE), 0),
             used: 0,
             error: None,
         })));

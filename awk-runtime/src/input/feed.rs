@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Terminator;
@@ -69,6 +69,7 @@ pub struct Feed {
     /// The offset in a file at which to stop.
     end: u64,
     claimed: AtomicUsize,
+    is_stopped: AtomicBool,
     /// The start of the record that the last block left unfinished.
     carry: Relay<Vec<u8>>,
     bytes_read: Arc<AtomicU64>,
@@ -139,8 +140,16 @@ impl Feed {
             }
             Origin::OnDemand => return None,
         };
-        let (size, claimed) = (input.read_size, AtomicUsize::new(0));
-        Some(Self { supply, terminator, size, end: file.end, claimed, carry: Relay::new(carry), bytes_read })
+        Some(Self {
+            supply,
+            terminator,
+            size: input.read_size,
+            end: file.end,
+            claimed: AtomicUsize::new(0),
+            is_stopped: AtomicBool::new(false),
+            carry: Relay::new(carry),
+            bytes_read,
+        })
     }
 
     /// Gives a worker its next block, which may be empty, and returns the block's number.
@@ -157,6 +166,9 @@ impl Feed {
         }
         let mut is_dealt = false;
         self.carry.run(number, |carry| {
+            if self.is_stopped.load(Ordering::Relaxed) {
+                return None;
+            }
             if let Supply::Stream(ahead) = &self.supply {
                 block.fill(self.size, |room| ahead.fill_until(room, Instant::now() + STALL));
             }
@@ -183,8 +195,14 @@ impl Feed {
         block.truncate(whole);
     }
 
-    /// Deals no more blocks.
+    /// Deals no more blocks. It waits for nothing, since a worker that runs out of memory in mid-deal waits for
+    /// the caller.
     pub fn stop(&self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
+    }
+
+    /// Frees the workers that wait to be dealt to after one that has panicked.
+    pub fn abandon(&self) {
         self.carry.close();
     }
 

@@ -33,7 +33,7 @@ pub use self::open::open_output;
 use self::output::Outputs;
 pub use self::print::{csv_cell, print, print_joined};
 use self::redirection::Redirections;
-pub use self::rescue::{rescue_output, with_rescue, without_rescue};
+pub use self::rescue::{rescue_output, with_rescue, with_shared_rescue};
 use self::sink::Sink;
 pub use self::standard_input::{StandIn, StandardInput};
 pub use self::write::{before_waiting, write_block, written};

@@ -1,5 +1,6 @@
 //! State that threads take turns with, in the order of their blocks' numbers.
 
+use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -33,6 +34,19 @@ impl<T> Relay<T> {
     /// Waits for turn `number` and runs `leg`. The turn then passes on, unless `leg` gives `None`: that closes
     /// the relay, and every later turn gives `None` at once.
     pub fn run<R>(&self, number: usize, leg: impl FnOnce(&mut T) -> Option<R>) -> Option<R> {
+        let mut state = self.wait_for(number);
+        let result = (self.turn.load(Ordering::Relaxed) == number).then(|| leg(&mut state)).flatten();
+        self.pass(if result.is_some() { number + 1 } else { CLOSED }, state);
+        result
+    }
+
+    /// Waits until every turn before `number` is over or the relay is closed, and shows `last` the state. No thread
+    /// ever has it again, so this is only for a process that is about to end.
+    pub fn seize(&self, number: usize, last: impl FnOnce(&T)) {
+        last(&ManuallyDrop::new(self.wait_for(number)));
+    }
+
+    fn wait_for(&self, number: usize) -> MutexGuard<'_, T> {
         let is_due = || self.turn.load(Ordering::Acquire) >= number;
         if !is_due() {
             let start = Instant::now();
@@ -50,9 +64,7 @@ impl<T> Relay<T> {
             state = self.passed.wait(state).unwrap_or_else(PoisonError::into_inner);
             self.sleepers.fetch_sub(1, Ordering::Relaxed);
         }
-        let result = (self.turn.load(Ordering::Relaxed) == number).then(|| leg(&mut state)).flatten();
-        self.pass(if result.is_some() { number + 1 } else { CLOSED }, state);
-        result
+        state
     }
 
     pub fn close(&self) {

@@ -82,7 +82,7 @@ pub fn report_panics() {
     }));
 }
 
-/// Ends the process, after what it has printed, without taking a lock or any memory.
+/// Ends the process, after what it has printed, without taking any memory.
 #[cold]
 fn fail(line: &[u8]) -> ! {
     // SAFETY: this never returns to the call that it interrupted.
