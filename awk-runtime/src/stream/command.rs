@@ -13,13 +13,12 @@ use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes};
 
-use super::descriptor;
-use super::interrupts::SetAside;
 use super::output::STANDARD;
 use super::sink::{HostOutput, Sink};
 use super::write::drain_all;
 use crate::error::quoted;
 use crate::settings::Dialect;
+use crate::system::{InterruptsSetAside, give_terminal};
 use crate::{Fatal, Result, Runtime, Value};
 
 /// Which of a command's streams the program holds the other end of.
@@ -72,7 +71,7 @@ pub fn system(runtime: &mut Runtime, command: &Value) -> Result<f64> {
     if command.bytes().is_empty() {
         return Ok(0.0);
     }
-    let _interrupts = runtime.settings.owns_signals.then(SetAside::new);
+    let _interrupts = runtime.settings.owns_signals.then(InterruptsSetAside::new);
     let status =
         start(runtime, command.bytes(), Wiring::Neither).and_then(|mut started| started.process.wait());
     Ok(match (status, runtime.settings.dialect) {
@@ -171,6 +170,6 @@ fn start_on_terminal(mut command: Command) -> io::Result<Started> {
     termios::tcsetattr(&theirs, OptionalActions::Now, &modes)?;
 
     let (to, from) = (Some(ours.try_clone()?.into()), Some(ours.into()));
-    descriptor::give_terminal(command.stdin(theirs.try_clone()?).stdout(theirs));
+    give_terminal(command.stdin(theirs.try_clone()?).stdout(theirs));
     Ok(Started { process: Process { child: command.spawn()?, relay: None }, to, from })
 }

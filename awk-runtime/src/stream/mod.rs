@@ -9,7 +9,6 @@ mod descriptor;
 mod draft;
 mod getline;
 mod inplace;
-mod interrupts;
 mod open;
 mod output;
 mod print;

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustix::io::Errno;
 
 use super::descriptor;
+use crate::system;
 
 pub(super) enum Sink {
     StandardOutput,
@@ -86,7 +87,7 @@ impl Sink {
 
     /// Some file systems report a failed write only now.
     pub fn close(self) -> io::Result<()> {
-        if let Self::Open(file) = self { descriptor::close(file) } else { Ok(()) }
+        if let Self::Open(file) = self { system::close(file) } else { Ok(()) }
     }
 }
 

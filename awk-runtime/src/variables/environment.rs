@@ -10,7 +10,7 @@ use super::{Variables, symbols};
 use crate::array::Key;
 use crate::host::{Storage, Tables};
 use crate::settings::{Dialect, InputFormat, OutputFormat};
-use crate::{Array, Kind, Result, Runtime, Value, convert};
+use crate::{Array, Kind, Result, Runtime, Value, convert, system};
 
 /// The version of GNU awk whose language this is. Programs test it before they use a feature.
 const LANGUAGE_VERSION: &str = "5.3.2";
@@ -96,7 +96,7 @@ fn fill_procinfo(procinfo: &Array, tables: &Tables, command_line: &[Vec<u8>]) {
     let set_number = |name: &str, number: f64| procinfo.set_named(name.as_bytes(), Value::number(number));
     set_number("pid", process::getpid().as_raw_nonzero().get().into());
     set_number("ppid", process::Pid::as_raw(process::getppid()).into());
-    set_number("pgrpid", process_group().into());
+    set_number("pgrpid", system::process_group().into());
     set_number("uid", process::getuid().as_raw().into());
     set_number("euid", process::geteuid().as_raw().into());
     set_number("gid", process::getgid().as_raw().into());
@@ -108,13 +108,6 @@ fn fill_procinfo(procinfo: &Array, tables: &Tables, command_line: &[Vec<u8>]) {
     fill_list(&argv, command_line, Kind::String);
     procinfo.set_named(b"argv", argv.into());
     procinfo.set_named(b"identifiers", identifiers(tables).into());
-}
-
-/// Zero for a group that started outside this process's container, which `rustix` has no way to say.
-#[allow(unsafe_code)]
-fn process_group() -> i32 {
-    // SAFETY: the call takes nothing and cannot fail.
-    unsafe { libc::getpgrp() }
 }
 
 /// What each name was before the program started.
