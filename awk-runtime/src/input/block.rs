@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 
 use crate::scan::PADDING;
+use crate::value::OVERREAD;
 
 /// Fits the L2 cache, and makes the cost of a system call small beside that of its copy.
 pub const READ_SIZE: usize = 128 << 10;
@@ -58,9 +59,9 @@ impl Block {
         self.origin..self.end
     }
 
-    /// Leaves the last 16 bytes alone, so that as many can be read from wherever a field starts.
+    /// Leaves the last [`OVERREAD`] bytes alone, so that as many can be read from wherever a field starts.
     pub fn spare_room(&self) -> Range<usize> {
-        self.end + PADDING..self.bytes.len() - 16
+        self.end + PADDING..self.bytes.len() - OVERREAD
     }
 
     /// Drops the used bytes and makes one read of at most `most`, taking whatever it gives. After an error

@@ -28,7 +28,7 @@ use crate::Runtime;
 use crate::regex::Neighbourhood;
 use crate::scan::fields::{ROW_HEAD, UNKNOWN};
 use crate::scan::{Span, range};
-use crate::value::{Kind, Value};
+use crate::value::{Kind, Lender, Value};
 
 /// The row of a record that only the runtime's functions can answer for.
 static PRIVATE_ROW: [Span; ROW_HEAD] = [[UNKNOWN, UNKNOWN], [0, 0]];
@@ -195,10 +195,10 @@ impl Cursor {
 
     /// `$0`, if the row knows it.
     #[inline]
-    pub(crate) fn text(&self) -> Option<&[u8]> {
+    pub(crate) fn text(&self) -> Option<Lender<'_>> {
         let (start, length, is_unknown) = self.raw_record();
         // SAFETY: the private row knows nothing, and `attach` vouches for the text of any other.
-        (!is_unknown).then(|| unsafe { std::slice::from_raw_parts(start, length) })
+        (!is_unknown).then(|| unsafe { Lender::new(std::slice::from_raw_parts(start, length)) })
     }
 
     /// The current record among those scanned with it, unless it was assigned or needed the slow path.

@@ -6,15 +6,14 @@
 //! nothing that was lent, and put their own text in an arena.
 #![allow(unsafe_code)]
 
-use bumpalo::Bump;
-
 use super::splitter::{Padded, Pieces, Splitter};
 use super::without_returns;
 use crate::error::Result;
 use crate::input::Cursor;
 use crate::scan::{PADDING, Span, range};
-use crate::value::{Kind, Value};
+use crate::value::{Arena, Kind, Lender, OVERREAD, Value};
 
+/// To read an early field of a record this long, only the opening fields are found.
 const HUGE_RECORD: usize = 1 << 16;
 const OPENING_FIELDS: usize = 256;
 
@@ -66,11 +65,11 @@ pub(super) struct Current {
     assigned: Vec<Value>,
     /// Where `text` is copied to, in turn, so that `$0 = $1` does not overwrite its own operand.
     copies: [Padded; 2],
-    /// The rebuilt `$0`, and 16 more bytes.
+    /// The rebuilt `$0`, and [`OVERREAD`] more bytes.
     rebuilt: Vec<u8>,
     /// Likewise, `$0` as `--ocsv` last printed it.
     printed: Vec<u8>,
-    arena: Bump,
+    arena: Arena,
     /// Counts the changes after which lent text may be overwritten or freed.
     pub edition: u64,
 }
@@ -100,7 +99,7 @@ impl Current {
             copies: Default::default(),
             rebuilt: Vec::new(),
             printed: Vec::new(),
-            arena: Bump::new(),
+            arena: Arena::default(),
             edition: 0,
         }
     }
@@ -135,9 +134,7 @@ impl Current {
     #[cold]
     fn drop_returns(&mut self) {
         let text = &self.padded(self.text)[..self.text.length];
-        let mut copy = bumpalo::collections::Vec::with_capacity_in(text.len() + PADDING, &self.arena);
-        without_returns(text).chain([&[0; PADDING][..]]).for_each(|piece| copy.extend_from_slice_copy(piece));
-        let copy = copy.into_bump_slice();
+        let copy = self.arena.join(without_returns(text).chain([&[0; PADDING][..]]), text.len() + PADDING);
         (self.text, self.is_in_block) = (Text::of(copy), false);
     }
 
@@ -218,7 +215,7 @@ impl Current {
         };
         self.cells = Some(self.text);
         if self.pieces.is_escaped() {
-            let copy = self.arena.alloc_slice_copy(text);
+            let copy = self.arena.copy(text);
             self.pieces.unescape(copy);
             self.cells = Some(Text::of(copy));
         }
@@ -252,9 +249,16 @@ impl Current {
         matches!(self.whole, Whole::Text(_)).then(|| self.padded(self.text))
     }
 
-    /// A copy that stays until an operation recycles.
-    pub fn keep(&self, text: &[u8]) -> &[u8] {
-        self.arena.alloc_slice_copy(text)
+    /// The same without its padding, to borrow from.
+    #[inline]
+    pub fn lender(&self) -> Option<Lender<'_>> {
+        // SAFETY: it is padded, and is overwritten only after an assignment, which recycles.
+        self.as_given().map(|padded| unsafe { Lender::new(&padded[..self.text.length]) })
+    }
+
+    /// A string that stays until an operation recycles.
+    pub fn keep(&self, text: &[u8]) -> Value {
+        self.arena.keep(Kind::String, text)
     }
 
     /// `NF`, after `split`.
@@ -292,7 +296,7 @@ impl Current {
     #[inline]
     pub fn text(&self) -> &[u8] {
         match self.whole {
-            Whole::Rebuilt => &self.rebuilt[..self.rebuilt.len() - 16],
+            Whole::Rebuilt => &self.rebuilt[..self.rebuilt.len() - OVERREAD],
             _ => &self.padded(self.text)[..self.text.length],
         }
     }
@@ -305,7 +309,7 @@ impl Current {
             Whole::Text(kind) => *kind,
             Whole::Null | Whole::Stale | Whole::Rebuilt => Kind::String,
         };
-        // SAFETY: either text has 16 bytes after it, and is overwritten only after an assignment, which recycles.
+        // SAFETY: either text is padded, and is overwritten only after an assignment, which recycles.
         unsafe { Value::borrowed(kind, self.text().as_ptr(), self.text().len()) }
     }
 
@@ -350,9 +354,9 @@ impl Current {
     pub fn as_csv(&mut self, join: impl FnOnce(Parts, &mut Vec<u8>) -> Result<()>) -> Result<Value> {
         let buffer = std::mem::take(&mut self.printed);
         self.printed = self.joined(buffer, join)?;
-        // SAFETY: 16 bytes follow it. Within one `print` another call either follows an assignment, which
+        // SAFETY: it is padded. Within one `print` another call either follows an assignment, which
         // recycles, or writes the same bytes to the same place.
-        Ok(unsafe { Value::borrowed(Kind::String, self.printed.as_ptr(), self.printed.len() - 16) })
+        Ok(unsafe { Value::borrowed(Kind::String, self.printed.as_ptr(), self.printed.len() - OVERREAD) })
     }
 
     #[inline]
@@ -363,7 +367,7 @@ impl Current {
     ) -> Result<Vec<u8>> {
         buffer.clear();
         join(self.parts(), &mut buffer)?;
-        buffer.extend_from_slice(&[0; 16]);
+        buffer.extend_from_slice(&[0; OVERREAD]);
         Ok(buffer)
     }
 }

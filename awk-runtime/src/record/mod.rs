@@ -37,6 +37,7 @@ use crate::scan::fields::{Marks, Want};
 use crate::scan::quotes::QUOTE;
 use crate::scan::{Span, range};
 use crate::settings::{InputFormat, OutputFormat, Settings};
+use crate::value::Lender;
 use crate::{Fatal, Kind, Result, Runtime, Value, convert};
 
 /// The highest field that can be assigned, and the most that `NF` can be.
@@ -228,7 +229,7 @@ pub fn text(runtime: &mut Runtime) -> Result<&[u8]> {
         runtime.record.current.adopt(&mut runtime.input.cursor);
         rebuild(runtime)?;
     }
-    Ok(runtime.input.cursor.text().unwrap_or_else(|| runtime.record.current.text()))
+    Ok(runtime.input.cursor.text().map_or_else(|| runtime.record.current.text(), Lender::bytes))
 }
 
 pub fn set_field(runtime: &mut Runtime, index: i64, value: &Value) -> Result<()> {

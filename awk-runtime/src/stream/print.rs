@@ -1,13 +1,10 @@
 //! `print`.
-#![allow(unsafe_code)]
 
 use super::write::{pass_on, written};
 use crate::record::CsvStyle;
+use crate::value::Appender;
 use crate::variables::Variables;
 use crate::{Kind, Result, Runtime, Value, convert, number, record};
-
-/// Text is copied this many bytes at a time, so a copy may run this far past its end.
-const MOVE: usize = 16;
 
 #[inline]
 pub fn print(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<()> {
@@ -20,7 +17,7 @@ pub fn print(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<()>
 #[inline]
 pub fn print_joined(runtime: &mut Runtime, stream: i64, parts: &[Value]) -> Result<()> {
     let buffer = runtime.streams.buffer(stream);
-    parts.iter().chain([&runtime.variables.ors]).for_each(|part| append_text(buffer, part));
+    parts.iter().chain([&runtime.variables.ors]).for_each(|part| part.append_to(buffer));
     written(runtime, stream)
 }
 
@@ -46,56 +43,24 @@ fn print_values(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<
 /// others. Each is followed by the separator, except that the last of all is followed by the terminator.
 #[inline(always)]
 fn append_plain<'a>(buffer: &mut Vec<u8>, mut values: &'a [Value], [ofs, ors]: [u8; 2]) -> &'a [Value] {
-    let (start, capacity, mut length) = (buffer.as_mut_ptr(), buffer.capacity(), buffer.len());
+    let mut appender = Appender::new(buffer);
     while let [value, rest @ ..] = values {
-        let room = capacity - length;
-        if room <= MOVE || value.is_far() && room <= value.bytes().len() {
+        let after = if rest.is_empty() { ors } else { ofs };
+        let is_appended = match value.as_number() {
+            Some(number) if value.is_number() => match number::small_digits(number) {
+                Some((digits, size)) => {
+                    appender.try_append(&Value::inline(Kind::String, digits, size), after)
+                }
+                None => false,
+            },
+            _ => appender.try_append(value, after),
+        };
+        if !is_appended {
             break;
         }
-        // SAFETY: there is room for the text and for a move, whichever is longer, and then for the separator.
-        unsafe {
-            length += match value.as_number() {
-                Some(number) if value.is_number() => match number::small_digits(number) {
-                    Some((digits, size)) => {
-                        copy_text(&Value::inline(Kind::String, digits, size), start.add(length))
-                    }
-                    None => break,
-                },
-                _ => copy_text(value, start.add(length)),
-            };
-            start.add(length).write(if rest.is_empty() { ors } else { ofs });
-        }
-        (length, values) = (length + 1, rest);
+        values = rest;
     }
-    // SAFETY: the bytes up to `length` were just written, within the capacity.
-    unsafe { buffer.set_len(length) };
     values
-}
-
-/// Gives the length of the text.
-///
-/// # Safety
-/// `text` is not a number or an array. Its length or [`MOVE`] bytes, whichever is more, can be written at `to`.
-#[inline(always)]
-unsafe fn copy_text(text: &Value, to: *mut u8) -> usize {
-    // SAFETY: inline text is the start of the value's two words. `MOVE` bytes can be read from the start of
-    // any other, and the later moves stay within the text. The caller vouches for the destination.
-    unsafe {
-        if !text.is_far() {
-            let size = text.bytes().len();
-            to.cast::<[u64; 2]>().write_unaligned(text.raw());
-            return size;
-        }
-        let (from, size) = (text.bytes().as_ptr(), text.bytes().len());
-        let copy_at = |at: usize| to.add(at).copy_from_nonoverlapping(from.add(at), MOVE);
-        if size <= 2 * MOVE {
-            copy_at(0);
-            copy_at(size.saturating_sub(MOVE));
-        } else {
-            to.copy_from_nonoverlapping(from, size);
-        }
-        size
-    }
 }
 
 #[inline(never)]
@@ -104,22 +69,12 @@ fn print_any(runtime: &mut Runtime, stream: i64, values: &[Value]) -> Result<()>
     for (place, value) in (1..).zip(values) {
         match value.as_number() {
             Some(number) if value.is_number() => number::write(buffer, number, ofmt),
-            _ => append_text(buffer, value),
+            _ => value.append_to(buffer),
         }
-        append_text(buffer, if place == values.len() { ors } else { ofs });
+        let after = if place == values.len() { ors } else { ofs };
+        after.append_to(buffer);
     }
     written(runtime, stream)
-}
-
-#[inline(always)]
-fn append_text(buffer: &mut Vec<u8>, text: &Value) {
-    let size = text.bytes().len();
-    buffer.reserve(size + MOVE);
-    // SAFETY: the room was just reserved, and the copy fills the first `size` bytes of it.
-    unsafe {
-        copy_text(text, buffer.as_mut_ptr().add(buffer.len()));
-        buffer.set_len(buffer.len() + size);
-    }
 }
 
 /// An argument of `print` as `--ocsv` writes it.
@@ -155,14 +110,10 @@ mod tests {
     }
 
     #[test]
-    fn text_of_every_length_is_copied_whole() {
-        let letters = "abcdefghijklmnopqrstuvwxyz".repeat(3);
-        for length in 0..letters.len() {
-            let text = &letters[..length];
-            // SAFETY: `letters` outlives the value, and is longer than 16 bytes.
-            let borrowed = unsafe { Value::borrowed(Kind::Input, letters.as_ptr(), length) };
-            assert_eq!(printed(&[borrowed, Value::string(text.as_bytes())]), format!("{text} {text}\n"));
-        }
+    fn text_is_separated_and_terminated() {
+        let texts =
+            ["", "short", "longer than a value holds inline"].map(|text| Value::string(text.as_bytes()));
+        assert_eq!(printed(&texts), " short longer than a value holds inline\n");
     }
 
     #[test]

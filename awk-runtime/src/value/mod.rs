@@ -24,6 +24,8 @@ use bstr::BStr;
 
 use self::layout::KIND_SHIFT;
 pub use self::words::Value;
+pub(crate) use self::words::appender::Appender;
+pub(crate) use self::words::lending::{Arena, Lender, OVERREAD};
 use crate::array::{Array, Key};
 use crate::error::{Fatal, Result};
 

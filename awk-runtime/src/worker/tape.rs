@@ -1,16 +1,13 @@
 //! The values that a worker's free stage leaves for its ordered stage. Native code writes and reads them inline.
 //!
 //! The tape holds no references: text on it is inline, or is borrowed from the block or the tape's own arena.
-#![allow(unsafe_code)]
 
 use std::mem::offset_of;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use bumpalo::Bump;
-
 use crate::array::Foresight;
-use crate::value::INLINE_CAPACITY;
+use crate::value::Arena;
 use crate::{Kind, Runtime, Value};
 
 const FIRST_WORDS: usize = 4096;
@@ -29,7 +26,7 @@ pub struct Tape {
     cancelled: usize,
     pub(super) is_cancelled: Option<Arc<AtomicBool>>,
     words: Vec<u64>,
-    arena: Bump,
+    arena: Arena,
     /// For each place at which the ordered stage looks up a key.
     pub(crate) foresight: [Foresight; Self::FORESEEN_KEYS],
 }
@@ -90,11 +87,6 @@ impl Tape {
     /// A copy of text that lasts until the tape is cleared.
     #[inline]
     pub fn keep(&mut self, kind: Kind, text: &[u8]) -> Value {
-        if text.len() <= INLINE_CAPACITY {
-            return Value::text(kind, text);
-        }
-        let copy = self.arena.alloc_slice_copy(text);
-        // SAFETY: the copy is at least 16 bytes long, and is used only by the ordered stage of this block.
-        unsafe { Value::borrowed(kind, copy.as_ptr(), copy.len()) }
+        self.arena.keep(kind, text)
     }
 }

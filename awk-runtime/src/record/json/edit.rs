@@ -20,9 +20,9 @@ pub fn set_member(runtime: &mut Runtime, name: &Value, value: &Value) -> Result<
     if record::text(runtime)?.is_empty() {
         record::set_field(runtime, 0, &Value::string(b"{}"))?;
     }
-    let Object { text, json: state, .. } =
-        Object::of(runtime).ok_or_else(|| refusal("the record is not a JSON object"))?;
-    let edited = match walk::follow(text, &state.members, name.bytes()) {
+    let object = Object::of(runtime).ok_or_else(|| refusal("the record is not a JSON object"))?;
+    let text = object.text();
+    let edited = match walk::follow(text, &object.json.members, name.bytes()) {
         Ok(place) => spliced(text, place, &json),
         Err(DeadEnd { is_blocked: true, .. }) => {
             return Err(refusal("its path leads past the end of an array, or into a plain value"));
@@ -42,7 +42,7 @@ pub(in crate::record) fn set_field(runtime: &mut Runtime, index: usize, value: &
     let json = as_json(runtime, value);
     let Some(object) = Object::of(runtime) else { return Ok(false) };
     let edited = match object.json.members.get(index - 1) {
-        Some(member) => spliced(object.text, member.value.clone(), &json),
+        Some(member) => spliced(object.text(), member.value.clone(), &json),
         None => widened(&object, index, &json)?,
     };
     replace_record(runtime, &edited).map(|()| true)
@@ -50,7 +50,7 @@ pub(in crate::record) fn set_field(runtime: &mut Runtime, index: usize, value: &
 
 pub(in crate::record) fn set_field_count(runtime: &mut Runtime, count: usize) -> Result<bool> {
     let Some(object) = Object::of(runtime) else { return Ok(false) };
-    let (text, members) = (object.text, &object.json.members);
+    let (text, members) = (object.text(), &object.json.members);
     let edited = match members.get(..count) {
         Some([]) => b"{}".into(),
         Some([.., last]) => spliced(text, last.value.end..end_of_members(text, text.len()).0, b""),
@@ -67,8 +67,8 @@ fn widened(object: &Object, count: usize, last: &[u8]) -> Result<Vec<u8>> {
         let json = if index == count { last } else { b"null" };
         append_member(&mut added, index > 1, itoa::Buffer::new().format(index).as_bytes(), json);
     }
-    let (end, _) = end_of_members(object.text, object.text.len());
-    Ok(spliced(object.text, end..end, &added))
+    let (end, _) = end_of_members(object.text(), object.text().len());
+    Ok(spliced(object.text(), end..end, &added))
 }
 
 /// Where a member is added to the object that closes last before `end`, and whether it would be the first.

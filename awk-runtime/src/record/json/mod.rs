@@ -10,7 +10,6 @@
 //!
 //! `$0` is all the state there is. If it is given text that is not an object, it splits as in any awk and has no
 //! names.
-#![allow(unsafe_code)]
 
 mod edit;
 mod fault;
@@ -34,8 +33,8 @@ pub(crate) use self::scanner::Scanner;
 pub(super) use self::scanner::is_blank;
 use self::walk::Entry;
 use super::CsvStyle;
-use crate::scan::{PADDING, range};
-use crate::value::INLINE_CAPACITY;
+use crate::scan::range;
+use crate::value::Lender;
 use crate::{Array, Kind, Result, Runtime, Value, convert};
 
 pub(crate) struct Json {
@@ -67,8 +66,7 @@ impl Json {
 
 /// The current record, which is an object.
 struct Object<'a> {
-    /// At least 16 bytes can be read after it, and it stays until an operation recycles.
-    text: &'a [u8],
+    record: Lender<'a>,
     json: &'a mut Json,
     current: &'a super::Current,
 }
@@ -84,67 +82,61 @@ impl<'a> Object<'a> {
             (json.stamp, json.is_object, json.has_listed_keys) = (stamp, None, false);
             json.decoded.clear();
         }
-        let own = || current.as_given().map(|padded| &padded[..padded.len() - PADDING]);
-        Some(Self { text: input.cursor.text().or_else(own)?, json, current })
+        Some(Self { record: input.cursor.text().or_else(|| current.lender())?, json, current })
     }
 
     fn of(runtime: &'a mut Runtime) -> Option<Self> {
         let is_checked = !runtime.input.cursor.is_private();
-        let Self { text, json, current } = Self::unchecked(runtime)?;
+        let Self { record, json, current } = Self::unchecked(runtime)?;
         if json.is_object.is_none() {
             let is_object = is_checked || json.scanner.accepts(current.as_given()?);
             json.is_object = Some(is_object);
             json.members.clear();
             if is_object {
-                json.members.extend(walk::entries(text, walk::after_space(text, 0)));
+                json.members.extend(walk::entries(record.bytes(), walk::after_space(record.bytes(), 0)));
             }
         }
-        json.is_object?.then_some(Self { text, json, current })
+        json.is_object?.then_some(Self { record, json, current })
+    }
+
+    fn text(&self) -> &'a [u8] {
+        self.record.bytes()
     }
 
     fn named(&mut self, name: &[u8]) -> Value {
-        walk::follow(self.text, &self.json.members, name).map_or(Value::UNSET, |place| self.value(place))
+        walk::follow(self.text(), &self.json.members, name).map_or(Value::UNSET, |place| self.value(place))
     }
 
     fn value(&mut self, place: Range<usize>) -> Value {
-        // SAFETY: it is part of the record's text.
-        unsafe { as_it_stands(&self.text[place.clone()]) }.unwrap_or_else(|| self.decode(place))
+        as_it_stands(self.record.part(place.clone())).unwrap_or_else(|| self.decode(place))
     }
 
     fn decode(&mut self, place: Range<usize>) -> Value {
-        let Json { decoded, scratch, .. } = self.json;
-        if let Some(value) = decoded.get(&place.start) {
-            // SAFETY: it is borrowed from the arena, not from the map.
-            return unsafe { value.lend() };
+        let (text, Json { decoded, scratch, .. }) = (self.text(), &mut *self.json);
+        let again = |kept: &Value| kept.view(Kind::String, 0..kept.bytes().len());
+        if let Some(kept) = decoded.get(&place.start) {
+            return again(kept);
         }
         scratch.clear();
-        strings::decode(&self.text[place.start + 1..place.end - 1], scratch);
-        if scratch.len() <= INLINE_CAPACITY {
-            return Value::string(scratch);
+        strings::decode(&text[place.start + 1..place.end - 1], scratch);
+        let kept = self.current.keep(scratch);
+        if kept.is_borrowed() {
+            decoded.insert(place.start, again(&kept));
         }
-        let copy = self.current.keep(scratch);
-        // SAFETY: the copy is at least 16 bytes long, and stays until an operation recycles.
-        let lend = || unsafe { Value::borrowed(Kind::String, copy.as_ptr(), copy.len()) };
-        decoded.insert(place.start, lend());
-        lend()
+        kept
     }
 }
 
 /// What some JSON is to awk, unless it is a string with escapes.
-///
-/// # Safety
-/// It is part of the current record's text.
 #[inline]
-unsafe fn as_it_stands(json: &[u8]) -> Option<Value> {
-    let (kind, text) = match json {
+fn as_it_stands(json: Lender) -> Option<Value> {
+    Some(match json.bytes() {
         [b'"', inside @ .., _] if memchr::memchr(b'\\', inside).is_some() => return None,
-        [b'"', inside @ .., _] => (Kind::String, inside),
-        [first @ (b't' | b'f'), ..] => return Some(Value::boolean(*first == b't')),
-        [b'n', ..] => return Some(Value::UNSET),
-        _ => (Kind::Input, json),
-    };
-    // SAFETY: the record is padded, and stays until an operation recycles.
-    Some(unsafe { Value::borrowed(kind, text.as_ptr(), text.len()) })
+        [b'"', inside @ .., _] => json.part(1..1 + inside.len()).lend(Kind::String),
+        [first @ (b't' | b'f'), ..] => Value::boolean(*first == b't'),
+        [b'n', ..] => Value::UNSET,
+        _ => json.lend(Kind::Input),
+    })
 }
 
 #[inline]
@@ -154,8 +146,7 @@ pub fn member(runtime: &mut Runtime, column: u32) -> Value {
         match json.scanner.paths.find(column, cursor.spans_after_head()) {
             Found::Nothing => return Value::UNSET,
             Found::At(place) => {
-                // SAFETY: it is part of the record's text.
-                let value = unsafe { as_it_stands(&text[range(place)]) };
+                let value = as_it_stands(text.part(range(place)));
                 return value.unwrap_or_else(|| decoded(runtime, range(place)));
             }
             Found::Unsure => {}
@@ -214,8 +205,8 @@ pub(super) fn as_csv(runtime: &mut Runtime) -> Option<Result<Value>> {
 }
 
 pub fn list_keys(runtime: &mut Runtime, keys: &Array) {
-    let Some(Object { text, json, .. }) = Object::of(runtime) else { return keys.clear() };
+    let Some(Object { record, json, .. }) = Object::of(runtime) else { return keys.clear() };
     if !std::mem::replace(&mut json.has_listed_keys, true) {
-        keys.refill(json.members.iter().map(|member| Value::input(&member.name(text))));
+        keys.refill(json.members.iter().map(|member| Value::input(&member.name(record.bytes()))));
     }
 }

@@ -12,6 +12,7 @@ use super::*;
 use crate::host::{Host, Tables};
 use crate::input::{advance, open_file, refill, start_file};
 use crate::record;
+use crate::scan::PADDING;
 use crate::settings::{DataOptions, InputFormat, Settings};
 
 const NAMES: [&str; 14] = [

@@ -3,8 +3,10 @@
 //! Nothing outside this folder can forge a value, except through an `unsafe` function.
 #![allow(unsafe_code)]
 
+pub(super) mod appender;
 mod concat;
 mod heap;
+pub(super) mod lending;
 
 use std::marker::PhantomData;
 use std::ops::Range;
