@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::error::{Fatal, Result};
 use crate::runtime::Runtime;
 use crate::value::{MAX_TEXT_LENGTH, Value, check_length};
-use crate::{locale, stream, time};
+use crate::{locale, time};
 
 /// The first byte, or zero.
 #[inline]
@@ -53,7 +53,7 @@ pub fn sleep(runtime: &mut Runtime, seconds: f64) -> Result<f64> {
         runtime.variables.set_errno(&io::Error::other("sleep: argument is negative"));
         return Ok(-1.0);
     }
-    stream::before_waiting(runtime)?;
+    runtime.streams.before_waiting();
     std::thread::sleep(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
     Ok(0.0)
 }

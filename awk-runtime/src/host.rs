@@ -65,3 +65,10 @@ pub struct Host {
     pub output: Option<Box<dyn Write + Send>>,
     pub warn: Box<dyn FnMut(Report) + Send>,
 }
+
+/// No arguments, the process's own streams, and no interest in warnings.
+impl Default for Host {
+    fn default() -> Self {
+        Self { arguments: vec![], command_line: vec![], input: None, output: None, warn: Box::new(drop) }
+    }
+}

@@ -80,9 +80,7 @@ impl Runtime {
     /// A runtime with no program and no operands, for unit tests.
     #[cfg(test)]
     pub(crate) fn for_test(settings: Settings) -> Self {
-        let host =
-            Host { arguments: vec![], command_line: vec![], input: None, output: None, warn: Box::new(drop) };
-        Self::new(settings, Tables::default(), host).unwrap()
+        Self::new(settings, Tables::default(), Host::default()).unwrap()
     }
 
     /// Carries out `-v name=text` or such an operand. The text may hold escapes, or be a regex as `@/.../`.

@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
-use super::Terminator;
 use super::reader::MAX_OPEN_QUOTE;
+use crate::scan::lines::Ending;
 use crate::scan::quotes::QUOTE;
 
 const CHUNK: usize = 64 << 10;
@@ -48,15 +48,11 @@ impl Reading {
 }
 
 impl<'a> Cutter<'a> {
-    /// Nothing if only a reading from the start can tell where records end.
-    pub fn new(file: &'a File, terminator: &Terminator) -> Option<Self> {
-        let (ending, csv_separator) = match *terminator {
-            Terminator::Byte(byte) => (byte, None),
-            Terminator::Line => (b'\n', None),
-            Terminator::Csv(separator) => (b'\n', Some(separator)),
-            Terminator::Paragraph | Terminator::Regex(_) | Terminator::End => return None,
-        };
-        Some(Self { file, ending, csv_separator })
+    pub fn new(file: &'a File, ending: Ending) -> Self {
+        match ending {
+            Ending::Byte(ending) => Self { file, ending, csv_separator: None },
+            Ending::Csv(separator) => Self { file, ending: b'\n', csv_separator: Some(separator) },
+        }
     }
 
     /// The first start of a record at or after `target`, or the file's end. A record starts at `known`.

@@ -10,11 +10,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use super::Terminator;
 use super::ahead::Ahead;
 use super::block::Block;
 use super::operands::Counted;
 use crate::Runtime;
+use crate::scan::lines::Ending;
 use crate::scan::quotes::QUOTE;
 use crate::worker::Relay;
 
@@ -64,7 +64,7 @@ enum Supply {
 
 pub struct Feed {
     supply: Supply,
-    terminator: Cut,
+    ending: Ending,
     size: usize,
     /// The offset in a file at which to stop.
     end: u64,
@@ -73,12 +73,6 @@ pub struct Feed {
     /// The start of the record that the last block left unfinished.
     carry: Relay<Vec<u8>>,
     bytes_read: Arc<AtomicU64>,
-}
-
-#[derive(Clone, Copy)]
-enum Cut {
-    Byte(u8),
-    Csv(u8),
 }
 
 /// Nothing if no file is open, or if it must not be shared just now.
@@ -121,12 +115,7 @@ impl Feed {
     /// Takes over all that follows the current record, if its records can be found from the middle.
     pub fn open(main: &mut Runtime) -> Option<Self> {
         let Runtime { input, record, .. } = main;
-        let terminator = match input.terminator {
-            Terminator::Byte(byte) => Cut::Byte(byte),
-            Terminator::Line => Cut::Byte(b'\n'),
-            Terminator::Csv(separator) => Cut::Csv(separator),
-            Terminator::Paragraph | Terminator::Regex(_) | Terminator::End => return None,
-        };
+        let ending = input.terminator.ending()?;
         input.drop_rows();
         record.detach(&mut input.cursor);
         let (bytes_read, file) = (input.bytes_read(), input.main.file.as_mut()?);
@@ -142,7 +131,7 @@ impl Feed {
         };
         Some(Self {
             supply,
-            terminator,
+            ending,
             size: input.read_size,
             end: file.end,
             claimed: AtomicUsize::new(0),
@@ -183,9 +172,9 @@ impl Feed {
 
     fn cut(&self, block: &mut Block, carry: &mut Vec<u8>) {
         let text = block.unused_bytes();
-        let last = match self.terminator {
-            Cut::Byte(byte) => memchr::memrchr(byte, text),
-            Cut::Csv(separator) => {
+        let last = match self.ending {
+            Ending::Byte(byte) => memchr::memrchr(byte, text),
+            Ending::Csv(separator) => {
                 memchr::memrchr_iter(b'\n', text).find(|&at| !seems_quoted(&text[..at], separator))
             }
         };

@@ -18,10 +18,13 @@ use crate::{Result, Runtime, Value, stream};
 pub(super) const SEPARATORS: [u8; 4] = *b",;\t|";
 
 /// The header is looked for in this many rows that are not blank.
-pub const OPENING_ROWS: usize = 32;
+const OPENING_ROWS: usize = 32;
 
 /// Past this much text the search reads no more, and makes do with the rows it has.
-pub const MAX_OPENING_BYTES: usize = 256 << 20;
+const MAX_OPENING_BYTES: usize = 256 << 20;
+
+/// Up to this much text, the search is repeated after each read, since the next may have to wait.
+const SHORT_OPENING: usize = 64 << 10;
 
 /// One way in which the file might be cut.
 struct Layout {
@@ -82,7 +85,7 @@ impl Search<'_> {
     /// opening is read in steps that double.
     fn read_on(&mut self) -> Result<bool> {
         let held = self.reader.block.unused().len();
-        let goal = if held < 1 << 16 { held } else { 2 * held };
+        let goal = if held < SHORT_OPENING { held } else { 2 * held };
         let can_read = !self.reader.block.is_last && held < MAX_OPENING_BYTES;
         while can_read && !self.reader.block.is_last && self.reader.block.unused().len() <= goal {
             self.reader.read(self.read_size).map_err(|error| unreadable(self.reader.name(), &error))?;

@@ -210,7 +210,7 @@ fn supply(runtime: &mut Runtime) -> Result<io::Result<bool>> {
         } else {
             record.detach(&mut input.cursor);
             if file.may_wait {
-                stream::before_waiting(runtime)?;
+                runtime.streams.before_waiting();
             }
             let Input { main, read_size, .. } = &mut runtime.input;
             if let Some(Err(error)) = main.file.as_mut().map(|file| file.reader.read(*read_size)) {
@@ -222,7 +222,7 @@ fn supply(runtime: &mut Runtime) -> Result<io::Result<bool>> {
 
 /// Makes rows of some waiting records. False if it only passed over a blank one, as `-H` and `--jsonl` do.
 fn attach_rows(runtime: &mut Runtime) -> Result<bool> {
-    let Runtime { input: Input { cursor, demand, main, rt, .. }, record, settings, .. } = runtime;
+    let Runtime { input: Input { cursor, demand, main, rt_position, .. }, record, settings, .. } = runtime;
     let Some(OpenFile { reader, .. }) = &mut main.file else { return Ok(false) };
     if let Some((used, wasted)) = main.outcome.take() {
         demand.review(used, wasted, record.splitter().is_cheap());
@@ -257,6 +257,6 @@ fn attach_rows(runtime: &mut Runtime) -> Result<bool> {
     reader.take(count);
     // SAFETY: the rows were just made from this block, which is padded. The module's rule keeps both in place.
     unsafe { cursor.attach(reader.block.bytes(), main.rows.spans(), main.rows.width()) };
-    (main.attached, rt.1) = (count, cursor.position());
+    (main.attached, *rt_position) = (count, cursor.position());
     Ok(true)
 }

@@ -1,4 +1,4 @@
-//! Reading records: the main input, and the [`Reader`] behind a redirected `getline`.
+//! Reading records: the main input, and the `Reader` behind a redirected `getline`.
 //!
 //! | step | module |
 //! |---|---|
@@ -46,7 +46,7 @@ pub use self::main_input::{getline, place, refill, skip_file};
 use self::operands::Operands;
 pub use self::operands::{check_operands, close_file, open_file, start_file};
 pub(crate) use self::operands::{reach_next_file, survey_operands};
-pub use self::reader::Reader;
+pub(crate) use self::reader::Reader;
 pub(crate) use self::terminator::Terminator;
 use crate::error::quoted;
 use crate::record::{Record, without_returns};
@@ -65,8 +65,9 @@ pub struct Input {
     terminator_version: u64,
     /// The text that `getline` last read for a variable.
     line: Value,
-    /// `RT`, unless the cursor has left this position since.
-    rt: (Value, usize),
+    /// `RT`, unless the cursor has left `rt_position` since.
+    rt: Value,
+    rt_position: usize,
     /// Whether a data option is given, so that byte-order marks and carriage returns are not data.
     is_data: bool,
     read_size: usize,
@@ -93,7 +94,8 @@ impl Input {
             },
             terminator_version: 0,
             line: Value::EMPTY,
-            rt: (Value::EMPTY, 0),
+            rt: Value::EMPTY,
+            rt_position: 0,
             is_data,
             read_size: settings
                 .block_size
@@ -124,7 +126,7 @@ impl Input {
     /// Redirected `getline`, when it need not read or search: takes a record that `reader` has found. It gives
     /// the text to [`line()`] and sets `RT`. When this is false, call `read_from`.
     #[inline]
-    pub fn take_from<R: Read>(&mut self, reader: &mut Reader<R>) -> bool {
+    pub(crate) fn take_from<R: Read>(&mut self, reader: &mut Reader<R>) -> bool {
         reader.follow(self.terminator_version);
         if reader.waiting().is_empty() {
             return false;
@@ -135,13 +137,13 @@ impl Input {
             text = text.strip_prefix(encoding::UTF8_MARK).unwrap_or(text);
         }
         self.line = line_of(text, reader.may_hold_returns());
-        self.rt = (self.rt_of(terminator), self.cursor.position());
+        self.set_rt(self.rt_of(terminator));
         true
     }
 
     /// Like `take_from`, but reads until there is a record; false at the end. After an I/O error, such as a
     /// timeout, the call can be repeated and loses nothing.
-    pub fn read_from<R: Read>(&mut self, reader: &mut Reader<R>) -> Result<io::Result<bool>> {
+    pub(crate) fn read_from<R: Read>(&mut self, reader: &mut Reader<R>) -> Result<io::Result<bool>> {
         while !self.take_from(reader) {
             if reader.find_batch(&self.terminator)? {
                 continue;
@@ -162,12 +164,17 @@ impl Input {
         Value::string(if hides_return && terminator == b"\r\n" { b"\n" } else { terminator })
     }
 
+    #[inline]
+    fn set_rt(&mut self, rt: Value) {
+        (self.rt, self.rt_position) = (rt, self.cursor.position());
+    }
+
     /// Brings `RT` up to date with the cursor.
     fn settle_rt(&mut self) {
-        if self.rt.1 != self.cursor.position()
+        if self.rt_position != self.cursor.position()
             && let Some((reader, age)) = self.main.last_taken(&self.cursor)
         {
-            self.rt = (self.rt_of(reader.taken(age).1), self.cursor.position());
+            self.set_rt(self.rt_of(reader.taken(age).1));
         }
     }
 }
@@ -190,10 +197,10 @@ pub fn line(runtime: &mut Runtime) -> Value {
 /// `RT`. It is worked out only when it is asked for, so the input holds it.
 pub fn terminator(runtime: &mut Runtime) -> Value {
     runtime.input.settle_rt();
-    runtime.input.rt.0.clone()
+    runtime.input.rt.clone()
 }
 
 /// Assigns `RT`.
 pub fn set_terminator(runtime: &mut Runtime, value: Value) {
-    runtime.input.rt = (value.into_owned(), runtime.input.cursor.position());
+    runtime.input.set_rt(value.into_owned());
 }

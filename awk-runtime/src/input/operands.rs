@@ -173,7 +173,7 @@ pub fn start_file(runtime: &mut Runtime, is_skipped: bool) -> Result<()> {
     let may_wait = source.may_wait();
     if may_wait {
         source.set_timeout(stream::read_timeout(runtime, name));
-        stream::before_waiting(runtime)?;
+        runtime.streams.before_waiting();
     }
     let mut origin = match source.regular_file() {
         Some((file, offset)) => Origin::File(file, offset),

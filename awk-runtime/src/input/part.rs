@@ -237,8 +237,8 @@ impl Stretch {
     ) -> io::Result<Option<Self>> {
         let is_all_ours = own.start <= places.start && places.end <= own.end;
         let Origin::File(file, text_start) = origin else { return Ok(None) };
-        let cutter = Cutter::new(file, terminator).filter(|_| !is_all_ours && !reader.is_one_record);
-        let Some(cutter) = cutter else { return Ok(None) };
+        let ending = terminator.ending().filter(|_| !is_all_ours && !reader.is_one_record);
+        let Some(cutter) = ending.map(|ending| Cutter::new(file, ending)) else { return Ok(None) };
         let first = text_start + reader.position();
         let start = cutter.start_from(first, own.start.saturating_sub(places.start))?;
         let end = match own.end < places.end {

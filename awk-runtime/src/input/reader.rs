@@ -13,7 +13,7 @@ use crate::scan::quotes::last_opening;
 use crate::scan::{Span, range};
 
 /// The longest record. With one more read it still fits a string.
-pub const MAX_RECORD_LENGTH: usize = 2_000_000_000;
+const MAX_RECORD_LENGTH: usize = 2_000_000_000;
 
 /// How long a CSV record may grow while a quote is open, so that a stray one cannot swallow all memory.
 pub const MAX_OPEN_QUOTE: usize = 128 << 20;
@@ -23,7 +23,7 @@ const FIRST_BATCH: usize = 16;
 const MAX_BATCH: usize = 1024;
 
 /// Cuts any source of bytes into records. It reads nothing and allocates nothing until it is asked for one.
-pub struct Reader<R = Box<dyn Read>> {
+pub(crate) struct Reader<R> {
     source: R,
     /// What messages call the source.
     name: Box<[u8]>,
@@ -69,10 +69,6 @@ impl<R: Read> Reader<R> {
 
     pub fn source_mut(&mut self) -> &mut R {
         &mut self.source
-    }
-
-    pub fn into_source(self) -> R {
-        self.source
     }
 
     pub(super) fn name(&self) -> &[u8] {

@@ -22,6 +22,17 @@ pub(crate) enum Terminator {
 }
 
 impl Terminator {
+    /// What to look for from the middle of a file. Nothing if only a reading from the start can tell where
+    /// records end.
+    pub(super) fn ending(&self) -> Option<Ending> {
+        match *self {
+            Self::Byte(byte) => Some(Ending::Byte(byte)),
+            Self::Line => Some(Ending::Byte(b'\n')),
+            Self::Csv(separator) => Some(Ending::Csv(separator)),
+            Self::Paragraph | Self::Regex(_) | Self::End => None,
+        }
+    }
+
     /// Finds up to about `limit` records from `start`. The span after the last starts where the next will,
     /// even when there is none. At the end of the input the last needs no terminator, unless a quote is open.
     pub(super) fn find(

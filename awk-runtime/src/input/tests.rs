@@ -12,8 +12,7 @@ use crate::settings::{DataOptions, OutputFormat};
 
 fn runtime_on(input: impl Read + Send + 'static, data: DataOptions, block_size: Option<usize>) -> Runtime {
     let settings = Settings { utf8: true, data, block_size, ..Settings::default() };
-    let (input, warn) = (Some(Box::new(input) as _), Box::new(drop));
-    let host = Host { arguments: vec![], command_line: vec![], input, output: None, warn };
+    let host = Host { input: Some(Box::new(input)), ..Host::default() };
     let mut runtime = Runtime::new(settings, Tables::default(), host).unwrap();
     assert!(open_file(&mut runtime).unwrap());
     runtime

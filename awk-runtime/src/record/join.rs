@@ -69,22 +69,13 @@ impl Joiner<'_> {
 
     pub fn join_as_csv(&self, parts: Parts, format: OutputFormat, output: &mut Vec<u8>) -> Result<()> {
         let style = CsvStyle { format, separator: self.separator };
-        for index in 0..parts.count {
-            if index > 0 {
-                output.extend_from_slice(self.separator);
-            }
+        style.write_row(output, parts.count, |output, index| {
             match (parts.assigned.get(index).filter(|value| !value.is_vacant()), parts.spans.get(index)) {
                 (Some(value), _) => style.write_cell(output, convert::text_of(value, self.convfmt).bytes()),
                 (None, Some(&span)) => style.write_cell(output, &parts.cells[range(span)]),
                 (None, None) => {}
             }
-            check_length(output.len())?;
-        }
-        // Left bare, one empty cell would read back as none.
-        if parts.count == 1 && output.is_empty() {
-            output.extend_from_slice(b"\"\"");
-        }
-        Ok(())
+        })
     }
 }
 
@@ -102,13 +93,35 @@ fn append(output: &mut Vec<u8>, padded: &[u8], span: Span) {
 
 /// How `--ocsv` writes a value.
 #[derive(Clone, Copy)]
-pub struct CsvStyle<'a> {
+pub(crate) struct CsvStyle<'a> {
     pub format: OutputFormat,
     /// `OFS`.
     pub separator: &'a [u8],
 }
 
 impl CsvStyle<'_> {
+    /// Fills an empty buffer with `count` cells, each of which `write` appends when it is given its index.
+    #[inline]
+    pub(super) fn write_row(
+        self,
+        output: &mut Vec<u8>,
+        count: usize,
+        write: impl Fn(&mut Vec<u8>, usize),
+    ) -> Result<()> {
+        for index in 0..count {
+            if index > 0 {
+                output.extend_from_slice(self.separator);
+            }
+            write(output, index);
+            check_length(output.len())?;
+        }
+        // Left bare, one empty cell would read back as none.
+        if count == 1 && output.is_empty() {
+            output.extend_from_slice(b"\"\"");
+        }
+        Ok(())
+    }
+
     /// Appends one value, in quotes if it would not read back the same without them.
     pub fn write_cell(self, output: &mut Vec<u8>, text: &[u8]) {
         let separator = self.separator.first().copied().unwrap_or(b',');

@@ -15,10 +15,10 @@ mod splitter;
 mod widths;
 
 use self::columns::Columns;
-pub use self::columns::{column, column_named, warn_not_a_number};
-pub(crate) use self::columns::{count_held, follow_empty_file, header_names, set_header};
+pub use self::columns::{column, column_named};
+pub(crate) use self::columns::{count_held, follow_empty_file, header_names, set_header, warn_not_a_number};
 use self::current::Current;
-pub use self::join::CsvStyle;
+pub(crate) use self::join::CsvStyle;
 use self::join::Joiner;
 use self::json::Json;
 pub use self::json::{list_keys, member, member_named, set_member};
@@ -41,9 +41,9 @@ use crate::value::Lender;
 use crate::{Fatal, Kind, Result, Runtime, Value, convert};
 
 /// The highest field that can be assigned, and the most that `NF` can be.
-pub const MAX_FIELD: usize = 50_000_000;
+const MAX_FIELD: usize = 50_000_000;
 
-pub struct Record {
+pub(crate) struct Record {
     current: Current,
     separators: Separators,
     columns: Columns,

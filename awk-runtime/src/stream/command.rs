@@ -89,7 +89,7 @@ pub(super) fn start(runtime: &mut Runtime, text: &[u8], wiring: Wiring) -> io::R
     let environment = runtime.variables.child_environment();
     let streams = &mut runtime.streams;
     streams.share_standard_error();
-    let is_hosted = streams.standard_input.stand_in().is_some();
+    let is_hosted = streams.stand_in.is_some();
     let shared_output = SharedOutput::of(&streams.outputs[STANDARD].sink)?;
     streams.outputs.with_descriptors(|| {
         let mut command = Command::new("/bin/sh");

@@ -44,7 +44,7 @@ impl Source {
         Self::new(Origin::Command(file), true)
     }
 
-    pub fn from_host(stand_in: StandIn) -> Self {
+    pub(super) fn from_host(stand_in: StandIn) -> Self {
         Self::new(Origin::Host(stand_in), true)
     }
 

@@ -24,8 +24,8 @@ use std::io::{Read, Write};
 pub(crate) use self::close::close_all;
 pub use self::close::{close, flush};
 pub use self::command::system;
-pub(crate) use self::getline::Source;
-pub use self::getline::{getline, read_timeout, retries};
+pub use self::getline::getline;
+pub(crate) use self::getline::{Source, read_timeout, retries};
 pub use self::inplace::{inplace_begin, inplace_end};
 pub(crate) use self::open::open_operand;
 pub use self::open::open_output;
@@ -34,17 +34,19 @@ pub use self::print::{csv_cell, print, print_joined};
 use self::redirection::Redirections;
 pub use self::rescue::{rescue_output, with_rescue, with_shared_rescue};
 use self::sink::Sink;
-pub use self::standard_input::{StandIn, StandardInput};
-pub use self::write::{before_waiting, write_block, written};
+use self::standard_input::StandIn;
+pub(crate) use self::write::write_block;
+pub use self::write::written;
 use crate::settings::{OutputFormat, Settings};
 
 /// The number of standard output.
 pub const STANDARD_OUTPUT: i64 = output::STANDARD as i64;
 
 pub struct Streams {
-    pub standard_input: StandardInput,
     /// Tells the host, once, that the program or a command may now write to the terminal.
     pub before_standard_error: Option<Box<dyn FnOnce() + Send>>,
+    /// What the host gave in place of standard input.
+    stand_in: Option<StandIn>,
     outputs: Outputs,
     redirections: Redirections,
     edit: Option<inplace::Edit>,
@@ -66,7 +68,7 @@ impl Streams {
         output: Option<Box<dyn Write + Send>>,
     ) -> Self {
         Self {
-            standard_input: StandardInput::new(input),
+            stand_in: input.map(StandIn::new),
             before_standard_error: None,
             outputs: Outputs::new(output, settings.data.output == OutputFormat::Excel),
             redirections: Redirections::default(),
@@ -83,8 +85,14 @@ impl Streams {
 
     /// Keeps all standard output in its [`buffer`](Self::buffer) from now on. A worker takes it from there
     /// and gives it to [`write_block`] in its turn.
-    pub fn hold_standard_output(&mut self) {
+    pub(crate) fn hold_standard_output(&mut self) {
         self.outputs.hold_standard();
+    }
+
+    /// Passes on the output that a command may be waiting for. It is due before a sleep, and before a read of
+    /// anything but a regular file.
+    pub(crate) fn before_waiting(&mut self) {
+        self.outputs.catch_up_pipes();
     }
 
     /// Whether standard output is the new text of a file.

@@ -16,7 +16,7 @@ use super::redirection::{APPEND, Ends, Farewell, Mode};
 use super::sink::Sink;
 use super::socket::Address;
 use super::write::{drain_all, is_nonfatal};
-use super::{StandardInput, descriptor};
+use super::{descriptor, standard_input};
 use crate::error::{describe, quoted};
 use crate::input::Reader;
 use crate::settings::{Dialect, OutputFormat};
@@ -136,11 +136,11 @@ pub(crate) fn open_operand(runtime: &mut Runtime, name: &Value) -> io::Result<So
 
 fn open_input_file(runtime: &mut Runtime, name: &Value) -> io::Result<Source> {
     let number = descriptor_named(runtime, name, 0);
-    if let (Some(0), Some(stand_in)) = (number, runtime.streams.standard_input.stand_in()) {
-        return Ok(Source::from_host(stand_in));
+    if let (Some(0), Some(stand_in)) = (number, &runtime.streams.stand_in) {
+        return Ok(Source::from_host(stand_in.clone()));
     }
     let file = runtime.streams.outputs.with_descriptors(|| match number {
-        Some(0) => StandardInput::duplicate(),
+        Some(0) => standard_input::duplicate(),
         _ => number.and_then(descriptor::inherited).unwrap_or_else(|| File::open(path(name))),
     })?;
     let metadata = file.metadata()?;

@@ -5,26 +5,18 @@ use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// The process's standard input, or what the host gave in its place.
-#[derive(Clone)]
-pub struct StandardInput(Option<StandIn>);
-
 /// A handle on `Host::input`.
 #[derive(Clone)]
-pub struct StandIn(Arc<Mutex<Box<dyn Read + Send>>>);
+pub(super) struct StandIn(Arc<Mutex<Box<dyn Read + Send>>>);
 
-impl StandardInput {
-    pub(super) fn new(stand_in: Option<Box<dyn Read + Send>>) -> Self {
-        Self(stand_in.map(|reader| StandIn(Arc::new(Mutex::new(reader)))))
-    }
+/// A new descriptor for the process's standard input, for when there is no stand-in.
+pub(super) fn duplicate() -> io::Result<File> {
+    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+}
 
-    pub fn stand_in(&self) -> Option<StandIn> {
-        self.0.clone()
-    }
-
-    /// A new descriptor for the process's standard input, for when there is no stand-in.
-    pub fn duplicate() -> io::Result<File> {
-        Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+impl StandIn {
+    pub fn new(reader: Box<dyn Read + Send>) -> Self {
+        Self(Arc::new(Mutex::new(reader)))
     }
 }
 

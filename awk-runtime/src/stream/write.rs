@@ -43,13 +43,6 @@ pub fn write_block(runtime: &mut Runtime, stream: i64, mut block: &[u8]) -> Resu
     written(runtime, stream)
 }
 
-/// Passes on the output that a command may be waiting for. It is due before a sleep, and before a read of
-/// anything but a regular file.
-pub fn before_waiting(runtime: &mut Runtime) -> Result<()> {
-    runtime.streams.outputs.catch_up_pipes();
-    Ok(())
-}
-
 /// Passes a buffer on. False after a failure that `NONFATAL` excuses.
 pub(super) fn drain(runtime: &mut Runtime, number: usize) -> Result<bool> {
     match runtime.streams.outputs.drain(number) {
@@ -101,9 +94,7 @@ mod tests {
     fn output_of(run: impl FnOnce(&mut Runtime)) -> String {
         let (reader, writer) = io::pipe().unwrap();
         let collector = std::thread::spawn(|| io::read_to_string(reader).unwrap());
-        let output: Option<Box<dyn io::Write + Send>> = Some(Box::new(writer));
-        let host =
-            Host { arguments: vec![], command_line: vec![], input: None, output, warn: Box::new(drop) };
+        let host = Host { output: Some(Box::new(writer)), ..Host::default() };
         let mut runtime = Runtime::new(Settings::default(), Tables::default(), host).unwrap();
         run(&mut runtime);
         runtime.finish().unwrap();

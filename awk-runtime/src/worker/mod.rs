@@ -22,8 +22,7 @@ pub fn runtime_like(
     is_cancelled: Arc<AtomicBool>,
     warn: impl FnMut(Report) + Send + 'static,
 ) -> Result<Box<Runtime>> {
-    let host =
-        Host { arguments: vec![], command_line: vec![], input: None, output: None, warn: Box::new(warn) };
+    let host = Host { warn: Box::new(warn), ..Host::default() };
     let mut worker = Box::new(Runtime::new(main.settings.clone(), main.tables.clone(), host)?);
     worker.streams.hold_standard_output();
     worker.tape.serve(&worker.variables.globals, is_cancelled);

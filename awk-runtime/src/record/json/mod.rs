@@ -189,18 +189,9 @@ pub(super) fn as_csv(runtime: &mut Runtime) -> Option<Result<Value>> {
     let style = CsvStyle { format: settings.data.output, separator: variables.ofs.bytes() };
     record.current.adopt(&mut input.cursor);
     Some(record.current.as_csv(|_, row| {
-        for (index, value) in values.iter().enumerate() {
-            if index > 0 {
-                row.extend_from_slice(style.separator);
-            }
-            style.write_cell(row, convert::text_of(value, &variables.convfmt).bytes());
-            crate::value::check_length(row.len())?;
-        }
-        // Left bare, one empty cell would read back as none.
-        if values.len() == 1 && row.is_empty() {
-            row.extend_from_slice(b"\"\"");
-        }
-        Ok(())
+        style.write_row(row, values.len(), |row, index| {
+            style.write_cell(row, convert::text_of(&values[index], &variables.convfmt).bytes());
+        })
     }))
 }
 

@@ -36,8 +36,7 @@ fn runtime_on(text: &str, block_size: usize) -> Runtime {
     let data = DataOptions { input: InputFormat::JsonLines, ..DataOptions::default() };
     let settings = Settings { utf8: true, data, block_size: Some(block_size), ..Settings::default() };
     let tables = Tables { columns: NAMES.map(|name| name.as_bytes().into()).into(), ..Tables::default() };
-    let input = Some(Box::new(Cursor::new(text.to_owned())) as _);
-    let host = Host { arguments: vec![], command_line: vec![], input, output: None, warn: Box::new(drop) };
+    let host = Host { input: Some(Box::new(Cursor::new(text.to_owned()))), ..Host::default() };
     let mut runtime = Runtime::new(settings, tables, host).unwrap();
     assert!(open_file(&mut runtime).unwrap());
     start_file(&mut runtime, false).unwrap();
