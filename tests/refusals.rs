@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::fs;
+use std::net::TcpListener;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, Output};
 
@@ -112,6 +113,31 @@ fn a_disk_that_proves_full_only_on_closing_is_an_error() {
     let (output, _) = refusing(&[close], libc::ENOSPC, &[program]);
     assert!(String::from_utf8_lossy(&output.stderr).contains("No space left"));
     assert_eq!(output.status.code(), Some(2));
+}
+
+#[test]
+fn the_sandbox_makes_no_socket() {
+    let socket = [Call { number: libc::SYS_socket, argument: 0, bits: 0 }];
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let name = format!("/inet/tcp/0/127.0.0.1/{}", listener.local_addr().unwrap().port());
+    let programs =
+        ["{ print > name }", "{ print |& name }", "{ getline < name }", "{ name |& getline }", "1"];
+    for engine in ["--engine=interp", "--engine=jit"] {
+        for program in programs {
+            let arguments = ["--sandbox", engine, "-v", &format!("name={name}"), program, "in", &name];
+            assert!(makes(&socket, &arguments[1..]) && !makes(&socket, &arguments), "{engine} {program}");
+        }
+    }
+}
+
+#[test]
+fn a_read_that_fails_never_cuts_short_a_file_that_is_edited() {
+    // This is the size of the first read of an operand.
+    let read = Call { number: libc::SYS_read, argument: 2, bits: 8 << 10 };
+    let (output, folder) =
+        refusing(&[read], libc::EIO, &["-i", "inplace", "1; ENDFILE { print ERRNO }", "in"]);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("error reading input file `in`"));
+    assert_eq!(fs::read_to_string(folder.path().join("in")).unwrap().lines().count(), 1000);
 }
 
 #[test]

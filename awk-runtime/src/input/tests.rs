@@ -79,6 +79,29 @@ fn a_failed_read_loses_nothing() {
 }
 
 #[test]
+fn interrupted_and_short_reads_of_a_data_file_lose_nothing() {
+    struct Interrupted(&'static [u8], bool);
+    impl Read for Interrupted {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.1 = !self.1;
+            if self.1 { Err(ErrorKind::Interrupted.into()) } else { self.0.read(&mut buffer[..1]) }
+        }
+    }
+    for text in [&b"\xef\xbb\xbfa\r\n1\r\n2"[..], b"\xff\xfea\0\n\x001\0\n\x002\0", b"a\r1\r2"] {
+        let mut runtime = runtime_on(Interrupted(text, false), DataOptions { header: true, ..csv() }, None);
+        start_file(&mut runtime, false).unwrap();
+        let rows = std::iter::from_fn(|| next_record(&mut runtime).then(|| fields(&mut runtime)));
+        assert_eq!(rows.collect::<Vec<_>>(), [["1"], ["2"]]);
+    }
+
+    let mut source: main_input::Source = Box::new(Interrupted(b"on another thread", false));
+    ahead::Ahead::start(&mut source).unwrap();
+    let mut text = [0; 32];
+    let counts = std::iter::from_fn(|| Some(source.read(&mut text).unwrap()).filter(|&count| count > 0));
+    assert_eq!(counts.sum::<usize>(), "on another thread".len());
+}
+
+#[test]
 fn a_record_is_given_before_the_next_read() {
     struct Stalled;
     impl Read for Stalled {

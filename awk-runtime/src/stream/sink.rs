@@ -118,6 +118,15 @@ mod tests {
     }
 
     #[test]
+    fn a_pipe_that_does_not_block_is_waited_for() {
+        let ((reader, writer), text) = (io::pipe().unwrap(), "x".repeat(4 << 20));
+        rustix::io::ioctl_fionbio(&writer, true).unwrap();
+        let collector = std::thread::spawn(|| io::read_to_string(reader).unwrap());
+        Sink::Open(std::os::fd::OwnedFd::from(writer).into()).send(&mut text.as_bytes()).unwrap();
+        assert!(collector.join().unwrap() == text);
+    }
+
+    #[test]
     fn short_and_interrupted_writes_lose_and_repeat_nothing() {
         let taken = Arc::<Mutex<Vec<u8>>>::default();
         let mut sink =
