@@ -13,6 +13,8 @@ pub struct Case {
     pub files: Vec<(&'static str, Vec<String>)>,
     /// Whether GNU awk, from 5.2 on, is bound to give the same answer.
     pub is_portable: bool,
+    /// Whether to try it in parts. If so, the order of a sum matters only to its last digits.
+    pub is_mergeable: bool,
 }
 
 /// The form of `tests/cases`.

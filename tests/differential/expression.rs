@@ -163,7 +163,8 @@ impl Generator {
     pub fn number(&mut self) -> Piece {
         let features = self.features;
         if self.stops() {
-            let words = self.random.choose(&[SMALL, SMALL, SMALL, LARGE, "NR NF FNR ($2+0)"]);
+            let large = if features.mergeable { SMALL } else { LARGE };
+            let words = self.random.choose(&[SMALL, SMALL, SMALL, large, "NR NF FNR ($2+0)"]);
             return self.word(words);
         }
         self.one_of(

@@ -27,6 +27,8 @@ pub struct Features {
     /// Statements of any kind on shared variables, as opposed to idioms with variables of their own.
     pub tangles: bool,
     pub only_numbers: bool,
+    /// Keeps near to what can run in parts, and away from huge numbers, whose sums depend on their order.
+    pub mergeable: bool,
     pub side_effects: bool,
     pub writes_record: bool,
     pub settings: bool,
@@ -70,15 +72,18 @@ const PRELUDE: &[&str] = &[
 impl Generator {
     pub fn case(mut random: Random) -> Case {
         let mut often = |count| random.one_in(count);
+        let mergeable = often(6);
+        let mut unless_mergeable = |count| often(count) && !mergeable;
         let features = Features {
-            tangles: often(2),
+            mergeable,
+            tangles: unless_mergeable(2),
+            side_effects: unless_mergeable(2),
+            settings: unless_mergeable(6),
+            getline: unless_mergeable(6),
+            leaves: unless_mergeable(3),
+            faults: unless_mergeable(6),
             only_numbers: often(4),
-            side_effects: often(2),
             writes_record: often(3),
-            settings: often(6),
-            getline: often(6),
-            leaves: often(3),
-            faults: often(6),
             subarrays: often(4),
             gnu: often(3),
         };
@@ -109,8 +114,16 @@ impl Generator {
             &["one", "-"],
             &["one", "limit=7", "x=a", "two", "one"],
         ]);
-        let files = ["one", "two", "-"].map(|name| (name, input::records(&mut self.random, self.format)));
-        Case { flags, program, operands: operands.into(), files: files.into(), is_portable: self.is_portable }
+        let files = ["one", "two", "-"]
+            .map(|name| (name, input::records(&mut self.random, self.format, !self.features.mergeable)));
+        Case {
+            flags,
+            program,
+            operands: operands.into(),
+            files: files.into(),
+            is_portable: self.is_portable,
+            is_mergeable: self.features.mergeable,
+        }
     }
 
     fn program(&mut self) -> Piece {
@@ -133,7 +146,7 @@ impl Generator {
             items.push(self.fill(Sort::Item, template));
         }
         self.scope = Scope::Rule;
-        for _ in 0..=self.random.below(4) {
+        for _ in 0..=self.random.below(if self.features.mergeable { 2 } else { 4 }) {
             items.push(self.rule());
         }
         self.scope = Scope::Edge;
@@ -157,7 +170,7 @@ impl Generator {
         if self.is_portable {
             lines.push("PROCINFO[\"sorted_in\"] = \"@ind_str_asc\"; ".into());
         }
-        let show = |value: &str| match self.is_portable {
+        let show = |value: &str| match self.is_portable || self.features.mergeable {
             true => format!("{value}, ({value} == \"\"), ({value} < 10)"),
             false => format!("typeof({value}), {value}"),
         };

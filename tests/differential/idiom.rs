@@ -81,20 +81,22 @@ const RULES: &[&str] = &[
     "#c { #b}\n",
     "#c { #b}\n",
     "#c\n",
+    "NR > 1 { #b}\n",
+    "FILENAME == \"one\" { #b}\n",
+];
+const RULES_WITH_STATE: &[&str] = &[
     "#c, #c { #b}\n",
     "#r, #r\n",
-    "NR > 1 { #b}\n",
     "FNR == 1 { #G = #w; next } { print #G, #x }\n",
     "NR == #d { table[#k] = #w; limit = #w }\n",
     "NR == FNR { #H[#K] = #w; next } #K in #H { print #H[#K]; #b}\n",
     "NR == FNR { #H[$1] += $2; next } { print $1, #H[$1] }\n",
-    "FILENAME == \"one\" { #b}\n",
     "!#G { #b if (#c) #G = 1 }\n",
 ];
 
 impl Generator {
     pub fn rule(&mut self) -> Piece {
-        self.one_of(Sort::Item, &[(true, RULES)])
+        self.one_of(Sort::Item, &[(true, RULES), (!self.features.mergeable, RULES_WITH_STATE)])
     }
 
     pub fn idiom(&mut self) -> Piece {
@@ -106,7 +108,7 @@ impl Generator {
             (true, LOOK_UPS),
             (true, SCRATCH),
             (true, &["#p"]),
-            (is_shallow, IN_ORDER),
+            (is_shallow && !features.mergeable, IN_ORDER),
             (is_shallow, &["if (#c) { #b} ", "if (#c) { #b} else { #b} "]),
             (features.writes_record, RECORD_WRITES),
             (features.leaves, LEAVING),

@@ -2,6 +2,7 @@
 //!
 //! The interpreter on one thread is the standard. Native code, a switch to it in mid-run, and several threads must
 //! match its output, files, messages and status. GNU awk, where it is installed, must match all but the messages.
+//! A run in parts, unless it is refused, must match the output.
 //! A second test runs the same cases in this process, and checks that they free all that they allocate.
 //! A case that fails is shrunk, and printed in the form of `tests/cases`.
 //!
@@ -46,7 +47,7 @@ fn seeds() -> Range<u64> {
 }
 
 /// Compiling is most of a case's cost, so each tries one way without threads and one with.
-fn ways(random: &mut Random) -> [Way; 3] {
+fn ways(random: &mut Random) -> [Way; 4] {
     // Threads can start only after the switch, so theirs comes early.
     let mut engine = |steps: &[usize]| match random.choose(steps) {
         0 => "--engine=jit".into(),
@@ -57,6 +58,7 @@ fn ways(random: &mut Random) -> [Way; 3] {
     [
         Way::Kawk(format!("{alone} -j1")),
         Way::Kawk(format!("{shared} -j{jobs} --block-size={block}")),
+        Way::Parts(2 + random.below(3)),
         Way::Gawk,
     ]
 }
@@ -65,7 +67,8 @@ fn ways(random: &mut Random) -> [Way; 3] {
 struct Tally {
     run: usize,
     without_fatal_error: usize,
-    beside_gawk: usize,
+    /// How many each of the [`ways`] gave an answer for.
+    compared: [usize; 4],
     failures: Vec<u64>,
 }
 
@@ -80,27 +83,24 @@ fn compare(seeds: &Mutex<Range<u64>>, tally: &Mutex<Tally>) -> io::Result<()> {
         let ways = ways(&mut random);
         let case = Generator::case(random);
         let standard = bench.run(&case, &Way::standard())?;
-        let mut report = None;
-        for way in &ways {
-            if bench.differs(&case, way, &standard)? {
-                let small = shrink::shrink(case.clone(), |case| bench.fails(case, way).unwrap_or(false));
-                report = Some(format!("## seed {seed}, {way}\n{small}{}", bench.report(&small, way)?));
-                break;
-            }
+        let verdicts =
+            ways.iter().map(|way| bench.agrees(&case, way, &standard)).collect::<io::Result<Vec<_>>>()?;
+        let failed = verdicts.iter().position(|&verdict| verdict == Some(false)).map(|index| &ways[index]);
+        if let Some(way) = failed {
+            let small = shrink::shrink(case, |case| bench.fails(case, way).unwrap_or(false));
+            println!("## seed {seed}, {way}\n{small}{}", bench.report(&small, way)?);
         }
 
         let mut tally = tally.lock().unwrap();
         tally.run += 1;
         tally.without_fatal_error += usize::from(standard.status != Some(2));
-        tally.beside_gawk += usize::from(bench.asks_gawk(&case, &standard));
-        if let Some(report) = report {
-            println!("{report}");
-            tally.failures.push(seed);
-        }
+        iter::zip(&mut tally.compared, verdicts)
+            .for_each(|(count, verdict)| *count += usize::from(verdict.is_some()));
+        tally.failures.extend(failed.map(|_| seed));
         if tally.run.is_multiple_of(1000) {
-            let Tally { run, without_fatal_error, beside_gawk, .. } = *tally;
+            let Tally { run, without_fatal_error: finished, compared: [.., parts, gawk], .. } = *tally;
             println!(
-                "# {run} cases run, {without_fatal_error} without a fatal error, {beside_gawk} beside gawk"
+                "# {run} cases run: {finished} without a fatal error, {parts} in parts, {gawk} beside gawk"
             );
         }
         if tally.failures.len() >= MOST_FAILURES {

@@ -18,10 +18,13 @@ use crate::case::Case;
 const PATIENCE: Duration = Duration::from_secs(60);
 /// Standard output, and the files that generated programs write.
 const WRITTEN: [&str; 3] = ["output", "out0", "out1"];
+const STATES: [&str; 4] = ["1.state", "2.state", "3.state", "4.state"];
 
 pub enum Way {
     /// With these flags.
     Kawk(String),
+    /// In this many parts, and then their merge.
+    Parts(usize),
     Gawk,
 }
 
@@ -33,7 +36,11 @@ impl Way {
 
 impl fmt::Display for Way {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(if let Self::Kawk(flags) = self { flags } else { "gawk" })
+        match self {
+            Self::Kawk(flags) => out.write_str(flags),
+            Self::Parts(count) => write!(out, "in {count} parts"),
+            Self::Gawk => out.write_str("gawk"),
+        }
     }
 }
 
@@ -48,6 +55,20 @@ pub struct Outcome {
 impl Outcome {
     fn has_crashed(&self) -> bool {
         matches!(self.status, None | Some(101)) || self.errors.contains("internal error")
+    }
+
+    /// Whether the output differs only as sums of fractions do when they are added in another order.
+    fn is_close_to(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other]
+            .map(|outcome| outcome.written[0].split_str("\n").flat_map(|line| line.split_str(" ")));
+        let number = |word: &[u8]| word.to_str().ok()?.parse::<f64>().ok();
+        ours.clone().count() == theirs.clone().count()
+            && ours.zip(theirs).all(|(one, other)| {
+                one == other
+                    || number(one)
+                        .zip(number(other))
+                        .is_some_and(|(a, b)| a != b && (a - b).abs() <= 1e-5 * a.abs().max(1e-3))
+            })
     }
 }
 
@@ -64,16 +85,38 @@ impl Bench {
     }
 
     pub fn run(&self, case: &Case, way: &Way) -> io::Result<Outcome> {
+        match way {
+            Way::Kawk(flags) => self.command(&self.kawk, flags, case),
+            Way::Parts(count) => self.in_parts(case, *count),
+            Way::Gawk => self.command(Path::new(self.gawk.as_deref().unwrap_or_default()), "", case),
+        }
+    }
+
+    /// Stops at the first run that fails.
+    fn in_parts(&self, case: &Case, count: usize) -> io::Result<Outcome> {
+        let states = &STATES[..count];
+        let mut output = Vec::new();
+        for (state, number) in states.iter().zip(1..) {
+            let part =
+                self.command(&self.kawk, &format!("--part {number}/{count} --save-state {state}"), case)?;
+            if part.status != Some(0) {
+                return Ok(part);
+            }
+            output.extend(&part.written[0]);
+        }
+        let mut merged =
+            self.command(&self.kawk, "--merge", &Case { operands: states.into(), ..case.clone() })?;
+        merged.written[0].splice(..0, output);
+        Ok(merged)
+    }
+
+    fn command(&self, binary: &Path, flags: &str, case: &Case) -> io::Result<Outcome> {
         let path = |name: &str| self.folder.path().join(name);
         let mut piped = String::new();
         for (name, records) in &case.files {
             if *name == "-" { piped = records.concat() } else { fs::write(path(name), records.concat())? }
         }
         WRITTEN.iter().try_for_each(|name| fs::write(path(name), ""))?;
-        let (binary, flags) = match way {
-            Way::Kawk(flags) => (&*self.kawk, &**flags),
-            Way::Gawk => (Path::new(self.gawk.as_deref().unwrap_or_default()), ""),
-        };
         let mut child = Command::new(binary)
             .args(flags.split_whitespace())
             .args(&case.flags)
@@ -94,27 +137,33 @@ impl Bench {
         })
     }
 
-    /// GNU awk 5.2 compares an infinity with text as if it were empty, so it is no judge of a run that makes one.
-    pub fn asks_gawk(&self, case: &Case, standard: &Outcome) -> bool {
+    fn suits(&self, case: &Case, way: &Way, standard: &Outcome) -> bool {
+        // GNU awk 5.2 compares an infinity with text as if it were empty, so it is no judge of a run that makes one.
         let is_finite = |text: &Vec<u8>| !["inf", "nan"].iter().any(|word| text.contains_str(word));
-        case.is_portable && self.gawk.is_some() && standard.written.iter().all(is_finite)
+        match way {
+            Way::Kawk(_) => true,
+            Way::Parts(_) => case.is_mergeable && standard.status == Some(0),
+            Way::Gawk => case.is_portable && self.gawk.is_some() && standard.written.iter().all(is_finite),
+        }
     }
 
-    pub fn differs(&self, case: &Case, way: &Way, standard: &Outcome) -> io::Result<bool> {
-        if matches!(way, Way::Gawk) && !self.asks_gawk(case, standard) {
-            return Ok(false);
+    /// Gives nothing if this way has no answer: the program does not suit it, or cannot be split, or crashes gawk.
+    pub fn agrees(&self, case: &Case, way: &Way, standard: &Outcome) -> io::Result<Option<bool>> {
+        if !self.suits(case, way, standard) {
+            return Ok(None);
         }
         let other = self.run(case, way)?;
         Ok(match way {
-            Way::Kawk(_) => other.has_crashed() || other != *standard,
-            Way::Gawk => {
-                !other.has_crashed() && (&other.written, other.status) != (&standard.written, standard.status)
-            }
+            Way::Kawk(_) | Way::Parts(_) if other.has_crashed() => Some(false),
+            Way::Kawk(_) => Some(other == *standard),
+            Way::Parts(_) => (other.status == Some(0)).then(|| other.is_close_to(standard)),
+            Way::Gawk => (!other.has_crashed())
+                .then(|| (&other.written, other.status) == (&standard.written, standard.status)),
         })
     }
 
     pub fn fails(&self, case: &Case, way: &Way) -> io::Result<bool> {
-        self.differs(case, way, &self.run(case, &Way::standard())?)
+        Ok(self.agrees(case, way, &self.run(case, &Way::standard())?)? == Some(false))
     }
 
     /// The first line of each stream that differs.

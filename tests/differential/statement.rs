@@ -151,7 +151,7 @@ impl Generator {
         let plain = ["print; ", "print #x; ", "print #x, #x; ", "printf \"%s %d %.3g\\n\", #x, #n, #n; "];
         let redirected =
             ["print #x > \"out0\"; ", "print > (\"out\" NR % 2); ", "printf \"%s;\", #x > \"out1\"; "];
-        let is_redirected = self.random.one_in(4);
+        let is_redirected = self.random.one_in(4) && !self.features.mergeable;
         self.one_of(Sort::Statement, &[(!is_redirected, &plain), (is_redirected, &redirected)])
     }
 }
