@@ -72,7 +72,7 @@ fn the_rules_for_threads_keep_in_memory_only_what_is_carried_or_seen_later() {
     let expected = "\
 function %rules
 block0:
-    v22 = LoadGlobal fixed
+    v23 = LoadGlobal fixed
     jump block1
 block1:
     v1 = Advance
@@ -80,7 +80,7 @@ block1:
 block3:
     v2 = RecordNumber
     v6 = ToNum v2
-    v7 = ToNum v22
+    v7 = ToNum v23
     v8 = Add v6, v7
     StoreGlobal last, v8
     v11 = LoadGlobal carried

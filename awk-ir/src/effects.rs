@@ -47,7 +47,8 @@ bitflags::bitflags! {
 }
 
 impl Effects {
-    const READS: u32 = 0x1_5555;
+    /// Every `READS_` flag: the even bits up to `READS_WORLD`.
+    const READS: u32 = 0x5555_5555 & (Self::WORLD.bits() - 1);
 
     /// The parts of the state, each as its `READS_` flag.
     pub(crate) const PARTS: [Self; 9] = [

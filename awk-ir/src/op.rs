@@ -413,15 +413,18 @@ with_operations!(define_operations);
 impl Op {
     /// What each argument must be, in order. The sequence is endless if the operation takes any number.
     pub fn argument_kinds(self) -> impl Iterator<Item = Operand> {
-        let operands = self.operands();
-        let repeated = operands.last().and_then(|last| match last {
+        let repeated = self.operands().last().and_then(|last| match last {
             Operand::Rest => Some(Operand::Any),
             Operand::Texts => Some(Operand::Str),
             _ => None,
         });
-        let fixed =
-            operands.iter().filter(|kind| !matches!(kind, Operand::Imm | Operand::Rest | Operand::Texts));
-        fixed.copied().chain(repeated.into_iter().cycle())
+        self.fixed_arguments().chain(repeated.into_iter().cycle())
+    }
+
+    /// The arguments that the operation always has.
+    pub(crate) fn fixed_arguments(self) -> impl Iterator<Item = Operand> {
+        let operands = self.operands().iter().copied();
+        operands.filter(|kind| !matches!(kind, Operand::Imm | Operand::Rest | Operand::Texts))
     }
 }
 
@@ -439,8 +442,13 @@ pub enum Relation {
 impl Relation {
     /// The relation with its sides swapped.
     pub fn mirrored(self) -> Self {
-        let bits = self as u32;
-        Self::from_imm(bits & 0b1010 | bits >> 2 & 1 | (bits & 1) << 2)
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            Self::Equal | Self::NotEqual => self,
+        }
     }
 
     pub fn from_imm(imm: u32) -> Self {

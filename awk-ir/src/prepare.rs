@@ -129,21 +129,17 @@ impl<'a> Preparer<'a> {
         let mut read = Globals::with_capacity(self.program.globals.len());
         let is_call_of =
             |found: &Instruction, callee: FunctionId| found.op == Op::Call && found.imm == callee.0;
+        // `main` reaches the rules through the driver that feeds them, which runs again after each call.
+        let is_fed = Some(section) == self.program.rules;
+        let feeders = self.drivers.iter().copied().filter(|&driver| is_fed && driver != self.program.main);
         let reaches = |found: &Instruction| {
-            is_call_of(found, section)
-                || Some(section) == self.program.rules
-                    && self.drivers.iter().any(|&driver| is_call_of(found, driver))
+            is_call_of(found, section) || feeders.clone().any(|feeder| is_call_of(found, feeder))
         };
         let main = &self.program.functions[self.program.main.index()];
         let order = Flow::of(main).order;
         let in_main = order.iter().flat_map(|&block| &main[block].body).map(|&value| &main[value]);
-        let feeders = self
-            .drivers
-            .iter()
-            .filter(|&&driver| driver != self.program.main && Some(section) == self.program.rules);
-        let in_feeder = feeders
-            .flat_map(|feeder| self.program.functions[feeder.index()].placed())
-            .map(|(_, found)| found);
+        let in_feeder = feeders.clone().flat_map(|feeder| self.program.functions[feeder.index()].placed());
+        let in_feeder = in_feeder.map(|(_, found)| found);
         let others = in_main.skip_while(|found| !reaches(found)).skip(1).chain(in_feeder);
         for instruction in others.filter(|found| with_section || !is_call_of(found, section)) {
             match self.summaries.hidden_globals(instruction) {

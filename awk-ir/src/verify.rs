@@ -2,7 +2,7 @@
 
 use crate::analysis::Flow;
 use crate::function::{Block, Function, Value};
-use crate::op::{Op, Operand};
+use crate::op::Op;
 
 /// Says what is wrong with a function, if anything is.
 pub fn verify(function: &Function) -> Result<(), String> {
@@ -40,9 +40,7 @@ pub fn verify(function: &Function) -> Result<(), String> {
 }
 
 fn takes(op: Op, count: usize) -> bool {
-    let fixed =
-        op.operands().iter().filter(|kind| !matches!(kind, Operand::Imm | Operand::Rest | Operand::Texts));
-    count >= fixed.count() && op.argument_kinds().take(count).count() == count
+    count >= op.fixed_arguments().count() && op.argument_kinds().take(count).count() == count
 }
 
 /// Verifies in debug builds.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{promote_locals, prune};
 use crate::analysis::{Globals, Summaries};
-use crate::function::{Function, Value};
+use crate::function::{Function, Instruction, Value};
 use crate::op::Op;
 use crate::program::Span;
 
@@ -40,40 +40,34 @@ fn forward(
     function: &mut Function,
     globals: &BTreeSet<u32>,
     keeps_store: impl Fn(u32) -> bool,
-) -> Vec<Value> {
-    let (globals, first_local): (Vec<u32>, _) =
-        (globals.iter().copied().collect(), function.locals.len() as u32);
+) -> BTreeSet<Value> {
+    let globals: Vec<u32> = globals.iter().copied().collect();
+    let first_local = function.locals.len() as u32;
     function.locals.extend(globals.iter().map(|global| format!("%global{global}")));
-    let mut loads = Vec::new();
     for block in function.block_ids() {
-        let body = std::mem::take(&mut function[block].body);
-        for (local, &global) in (first_local..).zip(&globals).filter(|_| block == Function::ENTRY) {
-            loads.push(function.append(block, Op::LoadGlobal, global, &[], Span::default()));
-            function.append(block, Op::StoreLocal, local, &loads[loads.len() - 1..], Span::default());
-        }
-        for value in body {
-            let original = function[value].clone();
-            let local = globals.binary_search(&original.imm).map(|index| first_local + index as u32);
+        for value in std::mem::take(&mut function[block].body) {
             function[block].body.push(value);
-            match (original.op, local) {
-                (Op::LoadGlobal, Ok(local)) => {
-                    (function[value].op, function[value].imm) = (Op::LoadLocal, local)
-                }
-                (Op::StoreGlobal, Ok(local)) => {
-                    (function[value].op, function[value].imm) = (Op::StoreLocal, local);
-                    if keeps_store(original.imm) {
-                        function.append(
-                            block,
-                            Op::StoreGlobal,
-                            original.imm,
-                            &original.arguments,
-                            original.span,
-                        );
-                    }
-                }
-                _ => {}
+            let Instruction { op, imm: global, span, .. } = function[value];
+            let local_op = match op {
+                Op::LoadGlobal => Op::LoadLocal,
+                Op::StoreGlobal => Op::StoreLocal,
+                _ => continue,
+            };
+            let Ok(index) = globals.binary_search(&global) else { continue };
+            (function[value].op, function[value].imm) = (local_op, first_local + index as u32);
+            if op == Op::StoreGlobal && keeps_store(global) {
+                function.append(block, op, global, &[function[value].arguments[0]], span);
             }
         }
     }
+
+    let rest = std::mem::take(&mut function[Function::ENTRY].body);
+    let load = |(local, global)| {
+        let load = function.append(Function::ENTRY, Op::LoadGlobal, global, &[], Span::default());
+        function.append(Function::ENTRY, Op::StoreLocal, local, &[load], Span::default());
+        load
+    };
+    let loads = (first_local..).zip(globals).map(load).collect();
+    function[Function::ENTRY].body.extend(rest);
     loads
 }

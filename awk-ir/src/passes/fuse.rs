@@ -5,6 +5,9 @@ use crate::function::{Function, Value};
 use crate::op::Op;
 use crate::types::Type;
 
+/// How many instructions back the first of a pair is looked for.
+const FURTHEST: usize = 8;
+
 pub fn fuse(function: &mut Function, types: &[Type]) {
     let uses = function.use_counts();
     for block in function.block_ids() {
@@ -18,8 +21,11 @@ pub fn fuse(function: &mut Function, types: &[Type]) {
                         || effects.contains(Effects::SCRATCH)
                         || function[other].op == Op::OpenOutput
                 };
-                let distance =
-                    body.iter().rev().take(8).position(|&other| other == source || !is_harmless(other))?;
+                let distance = body
+                    .iter()
+                    .rev()
+                    .take(FURTHEST)
+                    .position(|&other| other == source || !is_harmless(other))?;
                 Some(body.len() - 1 - distance).filter(|&place| body[place] == source)
             };
             match (function[value].op, &function[value].arguments[..]) {

@@ -14,6 +14,10 @@ const MOST_LOCALIZED: usize = 96;
 /// Each may need a parameter in every block, so a large function holds fewer: this many over its blocks.
 const PARAMETER_BUDGET: usize = 50_000;
 
+/// A loop is taken to turn this often, down to this depth.
+const TURNS: i64 = 8;
+const DEEPEST_WEIGHED: u32 = 6;
+
 struct Localized {
     global: u32,
     local: u32,
@@ -48,10 +52,9 @@ pub fn localize_globals(function: &mut Function, summaries: &Summaries, visible:
             place_between_transfers(function, block, value, &chosen, summaries);
         }
         if matches!(function[block].terminator, Terminator::Return(_)) {
-            chosen
-                .iter()
-                .filter(|held| visible[held.global as usize])
-                .for_each(|held| held.store(function, block));
+            for held in chosen.iter().filter(|held| visible[held.global as usize]) {
+                held.store(function, block);
+            }
         }
     }
     chosen.iter().map(|held| held.global).collect()
@@ -79,7 +82,7 @@ fn choose(function: &Function, flow: &Flow, summaries: &Summaries) -> Vec<Locali
     let mut accesses = HashMap::<u32, (i64, bool)>::default();
     let mut transfers = Vec::new();
     for &block in &flow.order {
-        let weight = 8i64.pow(flow.depth(block).min(6));
+        let weight = TURNS.pow(flow.depth(block).min(DEEPEST_WEIGHED));
         for instruction in function[block].body.iter().map(|&value| &function[value]) {
             if let Some(hidden) = summaries.hidden_globals(instruction) {
                 let rare = summaries.effects(instruction).contains(Effects::ASSIGNS_OPERANDS);

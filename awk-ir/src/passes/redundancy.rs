@@ -11,6 +11,9 @@ use crate::effects::Effects;
 use crate::function::{Arguments, Block, Function, Value};
 use crate::op::Op;
 
+/// Of the instructions that agree, only the latest few are likely to dominate. To try all would be quadratic.
+const MOST_TRIED: usize = 8;
+
 type Versions = [u32; Effects::PARTS.len()];
 
 #[derive(Default)]
@@ -68,9 +71,8 @@ pub fn remove_redundancy(function: &mut Function, flow: &Flow, summaries: &Summa
                 let arguments =
                     instruction.arguments.iter().map(|argument| replacement[argument.index()]).collect();
                 let earlier = known.entry((instruction.op, instruction.imm, arguments, newest)).or_default();
-                // Only the latest few are likely to dominate, and looking further would be quadratic.
                 if let Some(&(_, twin)) =
-                    earlier.iter().rev().take(8).find(|(home, _)| flow.dominates(*home, block))
+                    earlier.iter().rev().take(MOST_TRIED).find(|(home, _)| flow.dominates(*home, block))
                 {
                     replacement[value.index()] = twin;
                     return false;

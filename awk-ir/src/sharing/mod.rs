@@ -99,21 +99,20 @@ impl Plan {
             let body = stage.function.placed().filter(|(_, found)| found.op != Op::Advance);
             body.map(|(_, found)| order::effects_of(found, inference)).collect()
         };
+        let (in_free, in_ordered) = (effects(&free), ordered.as_ref().map(effects).unwrap_or_default());
         let needs_records = Effects::READS_RECORD | Effects::WRITES_RECORD | Effects::FAILS | Effects::WARNS;
-        let walks_records =
-            can_stop || ordered.as_ref().is_some_and(|stage| effects(stage).intersects(needs_records));
-        let instructions = ordered.iter_mut().flat_map(|stage| &mut stage.function.instructions);
-        instructions
-            .filter(|found| found.op == Op::Advance && !walks_records)
-            .for_each(|found| found.op = Op::Tick);
-        let reads_scalars =
-            ordered.as_ref().is_some_and(|stage| effects(stage).contains(Effects::READS_GLOBALS));
+        let walks_records = can_stop || in_ordered.intersects(needs_records);
+        if let Some(stage) = ordered.as_mut().filter(|_| !walks_records) {
+            let advances = stage.function.instructions.iter_mut().filter(|found| found.op == Op::Advance);
+            advances.for_each(|found| found.op = Op::Tick);
+        }
+        let needs_main = walks_records || in_ordered.contains(Effects::READS_GLOBALS);
         Self {
-            counted: if walks_records || reads_scalars { Vec::new() } else { cells.counted(order) },
+            counted: if needs_main { Vec::new() } else { cells.counted(order) },
             shares: cells.shares(rules, order),
             causes: cells.causes(rules, order),
-            reads_counters: effects(&free).contains(Effects::READS_COUNTERS),
-            writes_record: effects(&free).contains(Effects::WRITES_RECORD),
+            reads_counters: in_free.contains(Effects::READS_COUNTERS),
+            writes_record: in_free.contains(Effects::WRITES_RECORD),
             walks_records,
             foreseen,
             free,

@@ -4,11 +4,13 @@
 //! run. Any other branch becomes a jump to where its sides meet again. A free value that the ordered stage uses
 //! is pushed where it is defined, and popped in the same place, so both stages walk the tape in step.
 
+use foldhash::HashSet;
+
 use super::control::{Control, Region};
 use super::order::{Order, is_anywhere};
 use crate::analysis::Flow;
 use crate::effects::Effects;
-use crate::function::{Block, Edge, Function, Terminator, Value};
+use crate::function::{Block, Function, Terminator, Value};
 use crate::op::Op;
 use crate::optimize::Typed;
 use crate::passes;
@@ -53,8 +55,8 @@ pub fn stages(rules: &Typed, control: &Control, order: &Order) -> (Typed, Option
         acting(true).map(Need::Value).chain(ordered_exits.iter().copied().map(Need::Branch)).collect();
     let has_ordered_work = !needs.is_empty();
     for block in blocks_after(function, control, &ordered_exits) {
-        needs
-            .extend(function[block].parameters.iter().chain(&function[block].body).copied().map(Need::Value));
+        let values = function[block].parameters.iter().chain(&function[block].body);
+        needs.extend(values.copied().map(Need::Value));
         needs.push(Need::Branch(block));
     }
     let homes = function.homes();
@@ -82,14 +84,12 @@ pub fn stages(rules: &Typed, control: &Control, order: &Order) -> (Typed, Option
 /// The blocks outside the turn that these exits lead to.
 fn blocks_after(function: &Function, control: &Control, exits: &[Block]) -> Vec<Block> {
     let mut found = exits.to_vec();
-    let mut searched = 0;
+    let (mut seen, mut searched) = (HashSet::default(), 0);
     while let Some(&block) = found.get(searched) {
-        for edge in function[block].terminator.edges() {
-            found.extend(
-                (control.region(edge.target) == Region::Leaving && !found.contains(&edge.target))
-                    .then_some(edge.target),
-            );
-        }
+        let targets = function[block].terminator.edges().iter().map(|edge| edge.target);
+        found.extend(
+            targets.filter(|&target| control.region(target) == Region::Leaving && seen.insert(target)),
+        );
         searched += 1;
     }
     found.split_off(exits.len())
@@ -191,20 +191,15 @@ impl<'a> Slice<'a> {
             }
         }
         for &exit in exits {
-            let span = function[exit]
-                .terminator
-                .operand()
-                .map(|condition| function[condition].span)
-                .unwrap_or_default();
+            let condition = function[exit].terminator.operand();
+            let span = condition.map(|condition| function[condition].span).unwrap_or_default();
             let surprise = function.add_block();
             function.append(surprise, Op::Surprise, 0, &[], span);
-            let leaves = |edge: &&mut Edge| self.control.region(edge.target) == Region::Leaving;
-            function[exit]
-                .terminator
-                .edges_mut()
-                .iter_mut()
-                .filter(leaves)
-                .for_each(|edge| *edge = surprise.into());
+            for edge in function[exit].terminator.edges_mut() {
+                if self.control.region(edge.target) == Region::Leaving {
+                    *edge = surprise.into();
+                }
+            }
         }
         finish(stage)
     }

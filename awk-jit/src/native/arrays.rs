@@ -135,17 +135,11 @@ impl Emitter<'_> {
                 let guess = hint.map_or_else(|| emitter.probe(array, key, slow), |(_, hint)| hint);
                 emitter.confirm(array, key, guess, slow)
             };
-            self.either(Form::Int, slow, guess, |emitter| match hint {
-                Some((_, hint)) => {
-                    let slow = emitter.code.block(&[]);
-                    emitter.either(
-                        Form::Int,
-                        slow,
-                        |emitter, slow| emitter.confirm_long(array, key, hint, slow),
-                        search,
-                    )
-                }
-                None => search(emitter),
+            self.either(Form::Int, slow, guess, |emitter| {
+                let Some((_, hint)) = hint else { return search(emitter) };
+                let slow = emitter.code.block(&[]);
+                let guess = |emitter: &mut Self, slow| emitter.confirm_long(array, key, hint, slow);
+                emitter.either(Form::Int, slow, guess, search)
             })
         };
         let position = position.words()[0];

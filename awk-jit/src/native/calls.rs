@@ -69,10 +69,8 @@ impl Emitter<'_> {
                 Operand::Arr | Operand::ArrMut => self.words(operands[0])[0],
                 Operand::Str | Operand::Any => self.spill(operands, 0, &mut spilled),
                 Operand::Rest | Operand::Texts => {
-                    let (list, count) = (
-                        self.spill(operands, LIST_VALUES_OFFSET as usize, &mut spilled),
-                        self.code.word(taken as u64),
-                    );
+                    let list = self.spill(operands, LIST_VALUES_OFFSET, &mut spilled);
+                    let count = self.code.word(taken as u64);
                     self.code.store(count, list, 0);
                     list
                 }

@@ -9,7 +9,7 @@ use awk_runtime::value::INLINE_CAPACITY;
 use foldhash::HashMap;
 
 /// The last use of a value that outlives its block's instructions.
-pub const AFTER_BODY: usize = usize::MAX;
+const AFTER_BODY: usize = usize::MAX;
 
 pub struct Ownership {
     counted: Vec<bool>,

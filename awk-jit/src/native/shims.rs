@@ -28,18 +28,16 @@ impl From<Value> for Words {
 #[repr(transparent)]
 struct List(*const usize);
 
-impl List {
-    /// The values stand this far behind the count.
-    const VALUES_OFFSET: usize = 16;
+/// The values of a list stand this far behind its count.
+pub const LIST_VALUES_OFFSET: usize = 16;
 
+impl List {
     #[inline]
     fn values(&self) -> &[Value] {
         // SAFETY: only native code makes a `List`, and it lays one out as described and keeps it alive.
-        unsafe { std::slice::from_raw_parts(self.0.byte_add(Self::VALUES_OFFSET).cast(), *self.0) }
+        unsafe { std::slice::from_raw_parts(self.0.byte_add(LIST_VALUES_OFFSET).cast(), *self.0) }
     }
 }
-
-pub const LIST_VALUES_OFFSET: i32 = List::VALUES_OFFSET as i32;
 
 #[rustfmt::skip]
 macro_rules! passed_as {

@@ -111,6 +111,7 @@ impl Sharer {
         let pause = match ending {
             Ending::Exit => return Ok(false),
             Ending::Drained => test_block.unwrap_or(MODEST),
+            // Each time, the wait before another try is four times as long.
             Ending::Starved => {
                 self.starvations += 1;
                 LARGE << (2 * self.starvations).min(10)

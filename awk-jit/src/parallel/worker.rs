@@ -81,14 +81,13 @@ impl Worker {
             let mut has_had_turn = false;
             section.in_turn(number, |turn| {
                 turn.main.0.stack_limit = stack_limit;
-                let ending =
-                    ran.and_then(|records| self.check_merges(section.plan, turn, records)).map_or_else(
-                        |span| Ok(Some(Ending::Surprise(span))),
-                        |records| {
-                            has_had_turn = true;
-                            timed(&mut timing.ordered, || self.take_turn(section, turn, records, size))
-                        },
-                    );
+                let ending = match ran.and_then(|records| self.check_merges(section.plan, turn, records)) {
+                    Ok(records) => {
+                        has_had_turn = true;
+                        timed(&mut timing.ordered, || self.take_turn(section, turn, records, size))
+                    }
+                    Err(span) => Ok(Some(Ending::Surprise(span))),
+                };
                 let Some(outcome) = ending.transpose() else { return Some(()) };
                 turn.outcome = outcome;
                 section.cancel();
@@ -102,21 +101,22 @@ impl Worker {
             }
             if let (Some(ordered), Some(share), Ok(records)) =
                 (section.stages.ordered, section.stages.own_share, ran)
-                && !timed(&mut timing.free, || self.count(ordered, number, records, (share, size)))
             {
-                section.feed.stop();
+                let budget = key_budget(share, size, self.runtime.tape.written());
+                timed(&mut timing.free, || self.count(ordered, number, records));
+                if self.counts.iter().any(|counts| counts.array.len() > budget) {
+                    section.feed.stop();
+                }
             }
         }
         self.timing = timing;
     }
 
-    /// Runs an ordered stage that only counts, and so cannot fail. False if the arrays have outgrown the budget.
-    fn count(&mut self, ordered: Door, number: usize, records: usize, (share, size): (u64, usize)) -> bool {
-        let budget = key_budget(share, size, self.runtime.tape.written());
+    /// Runs an ordered stage that only counts, and so cannot fail.
+    fn count(&mut self, ordered: Door, number: usize, records: usize) {
         self.runtime.tape.replay(records);
         _ = ordered.enter(&mut self.runtime, Default::default());
         self.counts.iter_mut().for_each(|counts| counts.note_block(number));
-        self.counts.iter().all(|counts| counts.array.len() <= budget)
     }
 
     /// Learns `NR` and `FNR` from the blocks before, if the free stage reads them.

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use super::group::Group;
 use super::ledger::{LOADS, Ledger, Usage};
 use super::turn::Turn;
-use super::{Carried, Guard, Merge, Plan, Refusal};
+use super::{Carried, Doubt, Guard, Merge, Plan, Refusal};
 use crate::function::{Block, Terminator, Value};
 use crate::op::{Op, Relation};
 use crate::program::{Constant, Storage};
@@ -87,6 +87,7 @@ impl Prover<'_> {
         is_simple.then_some(())?;
 
         let mut cases = Vec::new();
+        // Each number's lowest bit says whether the case is fresh, and each ternary digit above it gives an order.
         for number in 0..2 * 3usize.pow(loaded.len() as u32) {
             let order = |place: usize| 1 << (number / 2 / 3usize.pow(place as u32) % 3);
             let orders = loaded.iter().enumerate().map(|(place, &global)| (global, order(place))).collect();
@@ -129,9 +130,9 @@ impl Prover<'_> {
                     && relation != 0
                     && (guard != Guard::None || matches!(turn.op(at), Op::Compare | Op::CompareParsed))
             };
-            let doubts = self.meetings.iter().filter(is_doubtful).map(|&(_, at, place)| {
+            let doubts = self.meetings.iter().filter(is_doubtful).map(|&(_, at, operand)| {
                 let op = if turn.op(at) == Op::CompareParsed { Op::Compare } else { turn.op(at) };
-                (op, turn.function[at].span, place)
+                Doubt { op, span: turn.function[at].span, operand }
             });
             Carried {
                 global,

@@ -69,9 +69,16 @@ pub struct Carried {
     pub merge: Merge,
     /// Whether the proof needs it to be in step with other variables, so that `BEGIN` must leave it alone.
     pub is_tied: bool,
-    /// Where an extreme meets candidates that may not be proper numbers: an operation, its source, and which
-    /// operand is the candidate.
-    pub doubts: Vec<(Op, Span, usize)>,
+    pub doubts: Vec<Doubt>,
+}
+
+/// A place where an extreme meets candidates that may not be proper numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Doubt {
+    op: Op,
+    span: Span,
+    /// Which operand is the candidate.
+    operand: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,26 +1,16 @@
 //! Adds to the plain form the few operations that a part needs.
 
-use super::Plan;
-use crate::function::{Terminator, Value};
+use super::{Doubt, Plan};
+use crate::function::{Function, Terminator};
 use crate::op::Op;
 use crate::program::Program;
 
 impl Plan {
     pub fn patch(&self, program: &mut Program) {
         for (variable, carried) in (0..).zip(&self.carried) {
-            carried.doubts.iter().for_each(|&(op, span, place)| {
-                for function in &mut program.functions {
-                    let sites = function.placed().filter(|(_, found)| (found.op, found.span) == (op, span));
-                    let (sites, homes) =
-                        (sites.map(|(site, _)| site).collect::<Vec<Value>>(), function.homes());
-                    for site in sites {
-                        let witness =
-                            function.add(Op::Witness, variable, &[function[site].arguments[place]], span);
-                        let body = &mut function[homes[site.index()]].body;
-                        body.insert(body.iter().take_while(|&&value| value != site).count(), witness);
-                    }
-                }
-            });
+            for &doubt in &carried.doubts {
+                program.functions.iter_mut().for_each(|function| add_witnesses(function, variable, doubt));
+            }
         }
         let Some(rules) = program.rules.map(|rules| &mut program.functions[rules.index()]) else { return };
         for (test, &(block, restarts_if)) in (0..).zip(&self.restarts) {
@@ -34,6 +24,18 @@ impl Plan {
             }
             let condition = rules.append(block, Op::Restart, test, &[condition], span);
             rules[block].terminator = Terminator::Branch(condition, edges);
+        }
+    }
+}
+
+/// The plan was made from a copy with calls inlined, so the source is what finds the place in the plain form.
+fn add_witnesses(function: &mut Function, variable: u32, Doubt { op, span, operand }: Doubt) {
+    for block in function.block_ids() {
+        for value in std::mem::take(&mut function[block].body) {
+            if (function[value].op, function[value].span) == (op, span) {
+                function.append(block, Op::Witness, variable, &[function[value].arguments[operand]], span);
+            }
+            function[block].body.push(value);
         }
     }
 }
