@@ -35,7 +35,12 @@ pub(super) fn separated_by(runtime: &mut Runtime, pattern: &[u8]) -> Result<Spli
 pub(super) fn made_of(runtime: &mut Runtime, pattern: &[u8]) -> Result<Splitter> {
     let regex = regex::compile(runtime, pattern, runtime.variables.ignore_case)?;
     let on_ascii = (one_class(pattern) == Some(true)).then(|| Marks::Spacing(ascii_bytes(&regex, false)));
-    Ok(Splitter::Contents { regex, on_ascii, utf8: runtime.settings.utf8 })
+    Ok(Splitter::Contents {
+        looks_behind: regex.looks_behind(),
+        regex,
+        on_ascii,
+        utf8: runtime.settings.utf8,
+    })
 }
 
 /// The ASCII characters that the regex matches, or those that it does not. Asking the regex itself keeps the

@@ -21,6 +21,7 @@ pub(crate) enum Splitter {
     Contents {
         regex: Regex,
         on_ascii: Option<Marks>,
+        looks_behind: bool,
         utf8: bool,
     },
     Widths(Widths),
@@ -106,10 +107,17 @@ impl Splitter {
                 fields.push(start..text.len())
             }
             // Each search starts a new string, so `^` matches wherever the last field ended.
-            Self::Contents { ref regex, utf8, .. } => {
+            Self::Contents { ref regex, looks_behind, utf8, .. } => {
+                // To `^` and `\<`, the text starts anew after each field. Without them one linear search serves.
+                let mut search = regex.search(text);
+                let mut find_at = |from: usize| match looks_behind {
+                    true => regex.find_at(&text[from..], 0).map(|found| from + found.start..from + found.end),
+                    false => search.find_at(from),
+                };
                 let (mut from, mut last_end) = (0, None);
-                while let Some(found) = text.get(from..).and_then(|rest| regex.find_at(rest, 0)) {
-                    let field = from + found.start..from + found.end;
+                while from <= text.len()
+                    && let Some(field) = find_at(from)
+                {
                     if last_end == Some(field.end) {
                         from += width_at(from, utf8);
                     } else {

@@ -133,6 +133,11 @@ impl Regex {
         self.0.tree.groups
     }
 
+    /// Whether a match can depend on what comes before it.
+    pub fn looks_behind(&self) -> bool {
+        self.0.tree.root.looks_behind()
+    }
+
     #[inline]
     pub fn is_match(&self, haystack: &[u8]) -> bool {
         if matches!(self.0.starts, Starts::AtZero(_)) && self.0.starts.next(haystack, 0).is_none() {

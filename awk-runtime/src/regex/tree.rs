@@ -101,6 +101,11 @@ impl Node {
             || self.children().iter().any(Self::has_wide_class)
     }
 
+    pub fn looks_behind(&self) -> bool {
+        matches!(self, Self::Anchor(anchor) if *anchor != Anchor::End)
+            || self.children().iter().any(Self::looks_behind)
+    }
+
     /// Whether every match starts where the text does.
     pub fn is_anchored(&self) -> bool {
         match self {
