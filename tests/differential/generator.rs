@@ -26,6 +26,8 @@ pub enum Scope {
 pub struct Features {
     /// Statements of any kind on shared variables, as opposed to idioms with variables of their own.
     pub tangles: bool,
+    /// The rules are all of the kind in `knot.rs`, and share the variables of tangles.
+    pub knots: bool,
     pub only_numbers: bool,
     /// Keeps near to what can run in parts, and away from huge numbers, whose sums depend on their order.
     pub mergeable: bool,
@@ -74,12 +76,14 @@ impl Generator {
         let mut often = |count| random.one_in(count);
         let mergeable = often(6);
         let mut unless_mergeable = |count| often(count) && !mergeable;
+        let knots = unless_mergeable(4);
         let features = Features {
             mergeable,
-            tangles: unless_mergeable(2),
+            knots,
+            tangles: unless_mergeable(2) || knots,
             side_effects: unless_mergeable(2),
-            settings: unless_mergeable(6),
-            getline: unless_mergeable(6),
+            settings: unless_mergeable(if knots { 3 } else { 6 }),
+            getline: unless_mergeable(if knots { 3 } else { 6 }),
             leaves: unless_mergeable(3),
             faults: unless_mergeable(6),
             only_numbers: often(4),
@@ -131,7 +135,8 @@ impl Generator {
         let declare = |arrays| if self.is_portable { format!("(0 in {arrays}); ") } else { String::new() };
         let (globals, locals) = (declare("a) + (0 in b"), declare("t) + (0 in u"));
         let mut items = vec![Piece::text(Sort::Fixed, format!("BEGIN {{ {globals}}}\n"))];
-        for number in 0..if self.features.tangles { self.random.below(4) } else { 0 } {
+        let is_long = self.features.tangles && !self.features.knots;
+        for number in 0..if is_long { self.random.below(4) } else { 0 } {
             let template =
                 format!("function f{number}(p, q, t,   l, i, j, k, u) {{ {locals}#b#b return #w }}\n");
             items.push(self.fill(Sort::Item, &template));
@@ -141,13 +146,13 @@ impl Generator {
         items.push(
             self.fill(Sort::Item, "BEGIN { table[\"a\"] = 1; table[\"b\"] = \"x\"; table[2] = 0.5 }\n"),
         );
-        if self.features.tangles {
+        if is_long {
             let template = self.random.choose(EDGES);
             items.push(self.fill(Sort::Item, template));
         }
         self.scope = Scope::Rule;
         for _ in 0..=self.random.below(if self.features.mergeable { 2 } else { 4 }) {
-            items.push(self.rule());
+            items.push(if self.features.knots { self.knotted_rule() } else { self.rule() });
         }
         self.scope = Scope::Edge;
         items.push(self.fill(Sort::Item, "END { #e}\n"));
@@ -165,7 +170,7 @@ impl Generator {
         if self.features.tangles {
             scalars.extend(["x", "y", "z"].map(String::from));
             arrays.extend(["a", "b"].map(String::from));
-            lines.push("#b".into());
+            lines.extend((!self.features.knots).then(|| "#b".into()));
         }
         if self.is_portable {
             lines.push("PROCINFO[\"sorted_in\"] = \"@ind_str_asc\"; ".into());
@@ -224,14 +229,17 @@ impl Generator {
             b'g' => name(&self.own_name(0)),
             b'h' => name(&self.own_name(1)),
             b'i' => name(&self.counter()),
+            b'j' => self.jump(),
             b'k' => self.key(),
             b'l' => self.place(),
             b'n' => self.number(),
             b'o' => name(self.random.word("< <= > >= == != < >")),
             b'p' => self.print(),
+            b'q' => self.rare_test(),
             b'r' => {
                 name(self.random.word(r"/a/ /b+/ /[0-9]+/ /^[a-c]/ /é|x/ /1.*2/ /-(b|k)/ /[^a-z]$/ /\./"))
             }
+            b's' => self.steps(),
             b't' => self.text(),
             b'u' => name(&format!("f{}", self.random.below(self.functions.max(1)))),
             b'v' => name(self.variable()),

@@ -18,6 +18,7 @@ mod expression;
 mod generator;
 mod idiom;
 mod input;
+mod knot;
 mod leaks;
 mod random;
 mod run;

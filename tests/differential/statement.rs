@@ -40,7 +40,7 @@ const SUBARRAYS: &[&str] = &[
     "m[#d][#k] = #w; ",
     "m[NR % 3][#k] += #n; ",
     "delete m[#d]; ",
-    "m[#D][1]; put(m[#D], #k, #w); ",
+    "m[#D][1]; put(m[#D], #f, #v); ",
     "if (#D in m) print length(m[#D]); ",
     "#v = m[#d][#k]; ",
 ];
