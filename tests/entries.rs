@@ -9,7 +9,8 @@ fn prepared(text: &str, name: &str, way: fn(&Function) -> Way) -> String {
     sources.add_text("program", text.as_bytes());
     let program: Program = awk_front::compile(&mut sources, &Options::default()).unwrap().program;
     let globals = vec![Type::UNSET; program.globals.len()];
-    let mut inference = awk_ir::infer(&program, &Start { globals, assigned: vec![], purpose: Purpose::Run });
+    let mut inference =
+        awk_ir::infer(&program, &Start { globals, assigned: vec![], lints: false, purpose: Purpose::Run });
     let function = program.function_named(name).unwrap();
     let body = inference.preparer.body(Entry { function, way: way(&program.functions[function.index()]) });
     Listing { program: &program, function: &body.function, types: None }.to_string()

@@ -29,7 +29,7 @@ bitflags::bitflags! {
         const READS_WORLD = 1 << 16;
         const WORLD = 1 << 17;
 
-        /// Writes to the stream that is its first operand.
+        /// Writes to the stream that is its first operand. A write that fails may set `ERRNO`.
         const OUTPUT = 1 << 20;
         /// Its result names an entry in a cache, so it must stay next to its use.
         const SCRATCH = 1 << 21;

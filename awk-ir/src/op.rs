@@ -148,7 +148,7 @@ macro_rules! with_operations {
                 LoadSubarray(ArrMut, Int) -> Arr [WRITES_ARRAYS, WRITES_SHAPES, FAILS] = array::load_subarray;
                 /// The element at a position, for a callee that may make an array of an untyped one.
                 LoadEither(ArrMut, Int) -> Any [WRITES_ARRAYS, WRITES_SHAPES] = array::load_either;
-                StoreElement(ArrMut, Int, Any) -> Nothing [WRITES_ARRAYS, FAILS] = array::store;
+                StoreElement(ArrMut, Int, Any) -> Nothing [WRITES_ARRAYS, WRITES_SHAPES, FAILS] = array::store;
                 Contains(Arr, Any) -> Bool [READS_SETTINGS, READS_ARRAYS, WRITES_SHAPES] = array::contains;
                 Delete(ArrMut, Any) -> Nothing [READS_SETTINGS, WRITES_ARRAYS] = array::delete;
                 Clear(ArrMut) -> Nothing [WRITES_ARRAYS] = array::clear;
@@ -175,12 +175,13 @@ macro_rules! with_operations {
                 // The record.
                 /// Refuses a negative field number.
                 FieldIndex(Num) -> Count [FAILS] = record::field_index;
+                /// It also `WARNS`, but only in a run that can have `--lint` on, which `Summaries` knows.
                 Field(Int) -> Field [READS_RECORD, FAILS] = record::field;
                 FieldCount() -> Count [READS_RECORD, FAILS] = record::field_count;
                 /// Field 0 is the record.
                 SetField(Int, Any) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_field;
                 /// Raises `NF` to a field that was to be assigned and was not. `$0` stays as it is.
-                ReachField(Int) -> Nothing [WRITES_RECORD, FAILS] = record::reach_field;
+                ReachField(Int) -> Nothing [WRITES_RECORD, RECYCLES, FAILS] = record::reach_field;
                 SetFieldCount(Num) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_field_count;
                 /// For `typeof`, which tells a field past `NF` from an empty one. That is unset here.
                 FieldOrUnset(Int) -> Field [READS_RECORD, FAILS] = record::field_or_unset;
@@ -195,8 +196,8 @@ macro_rules! with_operations {
                 SetMember(Str, Any) -> Nothing [WRITES_RECORD, RECYCLES, READS_SETTINGS, FAILS] = record::set_member;
                 /// Under `--jsonl`, brings `FIELDS` up to date. It comes before each mention of that array.
                 ListKeys(ArrMut) -> Nothing [READS_RECORD, WRITES_ARRAYS] = record::list_keys;
-                RecordNumber() -> Int [READS_COUNTERS] = input::record_number;
-                FileRecordNumber() -> Int [READS_COUNTERS] = input::file_record_number;
+                RecordNumber() -> Int [READS_COUNTERS] = input::nr;
+                FileRecordNumber() -> Int [READS_COUNTERS] = input::fnr;
 
                 // The main input.
                 /// Moves to the next record if it is already scanned.
@@ -213,12 +214,12 @@ macro_rules! with_operations {
                 CloseFile(Imm) -> Bool [WRITES_RECORD, RECYCLES, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::close_file;
                 /// Carries out operand assignments up to the next file, and tries to open that. False when none
                 /// is left, else `BEGINFILE` is due.
-                OpenFile() -> Bool [ASSIGNS_OPERANDS, WRITES_GLOBALS, WRITES_SETTINGS, WRITES_COUNTERS, WRITES_RECORD, RECYCLES, READS_ARRAYS, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::open_file;
+                OpenFile() -> Bool [ASSIGNS_OPERANDS, WRITES_GLOBALS, WRITES_SETTINGS, WRITES_COUNTERS, WRITES_RECORD, RECYCLES, READS_ARRAYS, WRITES_ARRAYS, WRITES_SHAPES, WORLD, FAILS, WARNS] = input::open_file;
                 /// After `BEGINFILE`: reports a file that did not open, and reads a header. The operand is true
                 /// when `nextfile` ran: a file that opened then has no records, and one that did not is no error.
                 StartFile(Bool) -> Nothing [WRITES_RECORD, RECYCLES, WRITES_ARRAYS, WORLD, FAILS, WARNS] = input::start_file;
                 /// Under `--sandbox`, refuses at once a file in `ARGV` that `OpenFile` would refuse in its turn.
-                CheckOperands() -> Nothing [READS_ARRAYS, READS_SETTINGS, WORLD, FAILS] = input::check_operands;
+                CheckOperands() -> Nothing [READS_ARRAYS, WRITES_SHAPES, READS_SETTINGS, WORLD, FAILS] = input::check_operands;
                 /// `nextfile`: the open file has no more records.
                 SkipFile() -> Nothing [WRITES_RECORD, RECYCLES, WORLD] = input::skip_file;
 
@@ -255,7 +256,7 @@ macro_rules! with_operations {
                 /// The date, and whether it is UTC.
                 Mktime(Str, Bool) -> Num [READS_ARRAYS] = time::mktime;
                 /// The format, the time, and whether to show it as UTC.
-                Strftime(Str, Num, Bool) -> Str [READS_ARRAYS, FAILS] = time::strftime;
+                Strftime(Str, Num, Bool) -> Str [READS_ARRAYS, FAILS, WARNS] = time::strftime;
                 /// The format of `strftime()`, from `PROCINFO`.
                 TimeFormat() -> Str [READS_ARRAYS, READS_SETTINGS] = time::default_format;
                 BindTextDomain(Texts) -> Str [READS_SETTINGS, WORLD] = translate::bindtextdomain;

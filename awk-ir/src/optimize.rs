@@ -18,6 +18,8 @@ pub struct Start {
     pub globals: Vec<Type>,
     /// The globals that the command line's operands assign.
     pub assigned: Vec<usize>,
+    /// Whether `--lint` is on.
+    pub lints: bool,
     pub purpose: Purpose,
 }
 
@@ -58,7 +60,8 @@ pub fn infer<'a>(program: &'a Program, start: &Start) -> Inference<'a> {
     for index in assignable.ones().filter(|&index| program.globals[index].storage != Storage::Array) {
         facts.globals[index] = facts.globals[index].join(Type::of(Kinds::TEXT));
     }
-    Inference::new(Preparer::new(program, Summaries::of(program, assignable), start.purpose), facts)
+    let summaries = Summaries::of(program, assignable, start.lints);
+    Inference::new(Preparer::new(program, summaries, start.purpose), facts)
 }
 
 impl Inference<'_> {

@@ -2,6 +2,7 @@
 
 use awk_ir::{Constant, Kinds, Program, Purpose, Span, Start, Type};
 use awk_runtime::host::{GlobalName, Language, Storage, Tables};
+use awk_runtime::settings::Lint;
 use awk_runtime::{Kind, Runtime, Value};
 
 /// What a runtime needs to know about a program. It has its own `Storage`, so that it need not depend on the IR.
@@ -61,6 +62,7 @@ pub fn start_of(program: &Program, runtime: &Runtime, purpose: Purpose) -> Start
     Start {
         globals: runtime.variables.globals.iter().map(type_of).collect(),
         assigned: assigned.collect(),
+        lints: runtime.settings.lint != Lint::Off,
         purpose,
     }
 }

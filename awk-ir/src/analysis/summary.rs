@@ -28,11 +28,14 @@ pub struct Summaries {
     reads_all: Summary,
     writes_all: Summary,
     assigns_operands: Summary,
+    /// Whether `--lint` can be on at some point of the run.
+    may_lint: bool,
 }
 
 impl Summaries {
-    /// `assignable` holds the globals that an operand can assign.
-    pub fn of(program: &Program, assignable: Globals) -> Self {
+    /// `assignable` holds the globals that an operand can assign, and `lints` says that the run starts under
+    /// `--lint`.
+    pub fn of(program: &Program, assignable: Globals, lints: bool) -> Self {
         let none = Globals::with_capacity(program.globals.len());
         let mut all = none.clone();
         all.insert_range(..);
@@ -49,6 +52,7 @@ impl Summaries {
             reads_all: touching(&all, &none),
             writes_all: touching(&all, &all),
             assigns_operands: touching(&assignable, &assignable),
+            may_lint: lints || may_assign_lint(program, &assignable),
         };
         for group in groups_from_leaves(&summaries.callees) {
             let recursive = group.len() > 1 || summaries.callees(group[0]).contains(&group[0]);
@@ -83,6 +87,7 @@ impl Summaries {
     pub fn effects(&self, instruction: &Instruction) -> Effects {
         match instruction.op {
             Op::Call => Effects::CALLS | self.function(FunctionId(instruction.imm)).effects,
+            Op::Field if self.may_lint => Op::Field.effects() | Effects::WARNS,
             op => op.effects(),
         }
     }
@@ -128,6 +133,15 @@ impl Summaries {
         }
         summary
     }
+}
+
+fn may_assign_lint(program: &Program, assignable: &Globals) -> bool {
+    let is_lint = |global: usize| program.globals[global].name == "LINT";
+    let mut instructions = program.functions.iter().flat_map(Function::placed);
+    assignable.ones().any(is_lint)
+        || instructions.any(|(_, found)| {
+            found.op == Op::StoreSymbol || found.op == Op::StoreSpecial && is_lint(found.imm as usize)
+        })
 }
 
 fn direct_callees(function: &Function) -> Vec<FunctionId> {

@@ -20,8 +20,11 @@ type Versions = [u32; Effects::PARTS.len()];
 struct Clock(u32);
 
 impl Clock {
-    fn renew(&mut self, versions: &mut Versions, effects: Effects) {
+    fn renew(&mut self, versions: &mut Versions, mut effects: Effects) {
         self.0 += 1;
+        if effects.contains(Effects::OUTPUT) {
+            effects |= Effects::WORLD;
+        }
         for (version, part) in versions.iter_mut().zip(Effects::PARTS) {
             if part.is_disturbed_by(effects) {
                 *version = self.0;

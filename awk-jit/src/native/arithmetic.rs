@@ -36,10 +36,7 @@ impl Emitter<'_> {
                 let operand = self.integer(left);
                 Held::Int(self.code.ins().ineg(operand))
             }
-            Op::Negate => {
-                let operand = self.float(left);
-                Held::Num(self.code.ins().fneg(operand))
-            }
+            Op::Negate => Held::Num(self.negated(left)),
             Op::Truncate => {
                 let operand = self.float(left);
                 Held::Num(self.code.ins().trunc(operand))
@@ -84,6 +81,15 @@ impl Emitter<'_> {
             Held::Num(emitter.float(operand))
         };
         Some(self.either(Form::Num, parse, at_hand, |emitter| emitter.parse(value, operand)))
+    }
+
+    /// Flips the sign bit. Given `fneg`, Cranelift would make `-x * -y` into `x * y`, whose NaN has the other sign.
+    fn negated(&mut self, operand: Value) -> Word {
+        if let Some(number) = self.constant_number(operand) {
+            return self.code.ins().f64const(-number);
+        }
+        let (number, sign) = (self.float(operand), self.code.ins().f64const(-0.0));
+        self.code.ins().bxor(number, sign)
     }
 
     fn divide(&mut self, value: Value, left: Value, right: Value) -> Held {

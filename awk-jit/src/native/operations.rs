@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use awk_ir::{Constant, Kinds, Op, Outcome, Type, Value};
-use awk_runtime::input::Cursor;
+use awk_runtime::input::{COUNTER_BOUND, Cursor};
 use awk_runtime::worker::Tape;
 use awk_runtime::{Kind, Runtime};
 use cranelift_codegen::ir::InstBuilder;
@@ -37,8 +37,8 @@ impl Emitter<'_> {
                 Some(self.store_cell(operands[0], address, self.scope.inference.facts.globals[imm]))
             }
             Op::Tally => Some(self.runtime_integer(offset_of!(Runtime, tally))),
-            Op::RecordNumber => Some(self.runtime_integer(Cursor::NR)),
-            Op::FileRecordNumber => Some(self.runtime_integer(Cursor::FNR)),
+            Op::RecordNumber => Some(self.counter(Cursor::NR)),
+            Op::FileRecordNumber => Some(self.counter(Cursor::FNR)),
             Op::AsScalar | Op::Settle => Some(self.as_scalar(value, operands[0])),
             _ => (self.arithmetic(value))
                 .or_else(|| self.comparison(value))
@@ -77,6 +77,12 @@ impl Emitter<'_> {
 
     fn runtime_integer(&mut self, offset: usize) -> Held {
         Held::Int(self.code.load(self.code.runtime, offset))
+    }
+
+    fn counter(&mut self, offset: usize) -> Held {
+        let (count, bound) =
+            (self.code.load(self.code.runtime, offset), self.code.word(COUNTER_BOUND as u64));
+        Held::Int(self.code.ins().smin(count, bound))
     }
 
     fn global(&mut self, index: usize) -> Word {

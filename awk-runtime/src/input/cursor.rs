@@ -221,6 +221,21 @@ pub fn advance(runtime: &mut Runtime) -> bool {
     runtime.input.cursor.advance()
 }
 
+/// `NR` and `FNR` stay where a double holds every integer, as any counter does.
+pub const COUNTER_BOUND: i64 = 1 << f64::MANTISSA_DIGITS;
+
+/// `NR` as the program sees it.
+#[inline]
+pub fn nr(runtime: &mut Runtime) -> i64 {
+    record_number(runtime).min(COUNTER_BOUND)
+}
+
+/// `FNR` as the program sees it.
+#[inline]
+pub fn fnr(runtime: &mut Runtime) -> i64 {
+    file_record_number(runtime).min(COUNTER_BOUND)
+}
+
 #[inline]
 pub fn record_number(runtime: &mut Runtime) -> i64 {
     runtime.input.cursor.record_number

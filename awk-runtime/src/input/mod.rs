@@ -35,7 +35,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 pub use self::cursor::{
-    Cursor, advance, file_record_number, record_number, set_file_record_number, set_record_number,
+    COUNTER_BOUND, Cursor, advance, file_record_number, fnr, nr, record_number, set_file_record_number,
+    set_record_number,
 };
 use self::demand::Demand;
 pub use self::feed::{Feed, Prospect, keep_unshared, may_share, prospect, read_ahead};

@@ -68,8 +68,8 @@ pub fn store_special(runtime: &mut Runtime, global: u32, value: &Value) -> Resul
 #[inline]
 pub(super) fn load(runtime: &mut Runtime, special: Special) -> Result<Value> {
     Ok(match special {
-        Special::Nr => Value::number(input::record_number(runtime) as f64),
-        Special::Fnr => Value::number(input::file_record_number(runtime) as f64),
+        Special::Nr => Value::number(input::nr(runtime) as f64),
+        Special::Fnr => Value::number(input::fnr(runtime) as f64),
         Special::Nf => Value::number(record::field_count(runtime)? as f64),
         Special::Rt if runtime.settings.dialect == Dialect::Gnu => input::terminator(runtime),
         _ => runtime.variables.get(special).clone(),
@@ -122,10 +122,9 @@ pub(super) fn store(runtime: &mut Runtime, special: Special, value: &Value) -> R
     Ok(())
 }
 
-/// A value for `NR` or `FNR`, which stay where a double holds every integer.
+/// A value for `NR` or `FNR`.
 fn counter(runtime: &mut Runtime, value: &Value) -> i64 {
-    const BOUND: i64 = 1 << f64::MANTISSA_DIGITS;
-    (convert::to_number(runtime, value) as i64).clamp(-BOUND, BOUND)
+    (convert::to_number(runtime, value) as i64).clamp(-input::COUNTER_BOUND, input::COUNTER_BOUND)
 }
 
 fn string(runtime: &mut Runtime, value: &Value) -> Value {
