@@ -65,6 +65,7 @@ const PRELUDE: &[&str] = &[
     "function put(t, k, v) { t[k] = v }\n",
     "function bump(t, k) { return ++t[k] }\n",
     "function down(n, v) { return n > 0 ? down(n - 1, n % 2 ? v + 1 : v \"\") : v }\n",
+    "function touch(e, t, k,   was) { was = typeof(e); t[k] = 5; return was typeof(e) }\n",
     "function skip(c) { if (c) next }\n",
     "function leave(c) { if (c) nextfile }\n",
     "function by_length(i, v, j, w) { calls++; return length(i) - length(j) ? length(i) - length(j) : (i \"\" < j \"\" ? -1 : 1) }\n",
@@ -106,8 +107,8 @@ impl Generator {
     fn finish(mut self) -> Case {
         let program = self.program();
         let mut flags = self.format.flags().to_vec();
-        if !self.is_portable && self.random.one_in(8) {
-            flags.push("--ocsv");
+        for flag in ["--ocsv", "--lint"] {
+            flags.extend((!self.is_portable && self.random.one_in(7)).then_some(flag));
         }
         flags.push(self.random.word("-vlimit=3 -vlimit=2.5 -vlimit=b -vx=010 -vy=text"));
         let operands = self.random.choose::<&[&str]>(&[
@@ -245,6 +246,7 @@ impl Generator {
             b'v' => name(self.variable()),
             b'w' => self.stored(),
             b'x' => self.expression(),
+            b'z' => name(self.random.word(r#"($1="w") (NF=2) ($0=$2) ($7=1) gsub(/a/,"b") (getline<"two")"#)),
             _ => panic!("no hole is called {}", letter as char),
         }
     }

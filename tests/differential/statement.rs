@@ -62,6 +62,14 @@ const UNPORTABLE: &[&str] = &[
     "if (NR == 9) IGNORECASE = 1; ",
     "#v = int(rand() * 9); ",
 ];
+/// Each reads the same thing on both sides of what may change it.
+const SECOND_LOOKS: &[&str] = &[
+    "before = #X; #b print substr(before, 1, 40), #X; ",
+    "before = typeof(#V) RT NF; #b print before, typeof(#V) RT NF; ",
+    "print $0, $1, sub(#r, \"\", $(#d + 1)), $0, $1; ",
+    "print #F, $0, #z, #F, $0; ",
+    "print touch(#A[#K], #A, #K); ",
+];
 const COMPOUNDS: &[&str] = &[
     "if (#c) { #b} ",
     "if (#x) { #b} else { #b} ",
@@ -124,6 +132,9 @@ impl Generator {
         }
         if self.depth < 3 && self.random.one_in(3) {
             return self.one_of(Sort::Statement, &[(true, COMPOUNDS)]);
+        }
+        if self.depth < 4 && !self.is_portable && self.random.one_in(8) {
+            return self.one_of(Sort::Statement, &[(true, SECOND_LOOKS)]);
         }
         self.one_of(
             Sort::Statement,
