@@ -202,7 +202,7 @@ fn supply(runtime: &mut Runtime) -> Result<io::Result<bool>> {
                 return Ok(Ok(true));
             }
         } else if file.reader.find_batch(&input.terminator)? {
-            if let Some(warning) = file.suspicion.inspect(&file.reader) {
+            for warning in file.suspicion.inspect(&mut file.reader) {
                 runtime.report(warning);
             }
         } else if file.reader.block.is_last {

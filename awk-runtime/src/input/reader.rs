@@ -187,6 +187,16 @@ impl<R: Read> Reader<R> {
         Ok(true)
     }
 
+    /// Leaves all but `count` records of a new batch to be found again.
+    #[cold]
+    pub(super) fn shorten_batch(&mut self, count: usize) {
+        self.take(count + 1);
+        self.batch.quoted.count = self.line_of_taken(0) - (self.lines_before_batch + count + 1);
+        self.give_back(count + 1);
+        (self.block.start, self.batch.records) = (self.spans[count][0] as usize, count);
+        self.progress = Progress::default();
+    }
+
     fn check_unfinished(&self, terminator: &Terminator, open_quote: bool) -> Result<()> {
         let record = self.block.unused();
         if let Terminator::Csv(separator) = *terminator

@@ -1,5 +1,7 @@
 //! Warnings about a file that is probably not being read as its author meant.
 
+use std::ops::Range;
+
 use super::Reader;
 use super::header::{SEPARATORS, declared_separator};
 use super::main_input::{OpenFile, Source};
@@ -55,13 +57,27 @@ impl Suspicion {
         (self.utf16, self.other_separator) = (false, false);
     }
 
-    /// Looks at a batch that the reader has just found.
-    pub fn inspect(&mut self, reader: &Reader<Source>) -> Option<Report> {
-        let (&[start, _], &[_, end]) = (reader.waiting().first()?, reader.waiting().last()?);
+    /// Looks at a batch that the reader has just found. A record draws its warnings only when it is reached, wherever
+    /// the batches happen to start, so a doubtful one that is not the first is left for the next batch.
+    pub fn inspect(&mut self, reader: &mut Reader<Source>) -> Vec<Report> {
+        let (Some(&[start, _]), Some(&[_, end])) = (reader.waiting().first(), reader.waiting().last()) else {
+            return Vec::new();
+        };
         let batch = range([start, end]);
-        self.inspect_text(reader, batch.clone())
-            .or_else(|| self.inspect_quotes(reader, batch))
-            .or_else(|| self.inspect_separator(reader, start as usize))
+        let opening =
+            self.inspect_width(reader, batch.clone()).or_else(|| self.inspect_separator(reader, batch.start));
+        let doubts = [self.find_invalid_byte(reader, batch.clone()), self.find_cut_quote(reader, batch)];
+        let record_at = |at| reader.waiting().partition_point(|&record| range(record).start <= at) - 1;
+        let [byte, quote] = doubts.map(|doubt| doubt.filter(|&at| record_at(at) == 0));
+        let warnings = [
+            opening,
+            byte.map(|at| self.invalid_byte(reader, at)),
+            quote.map(|at| self.cut_quote(reader, at)),
+        ];
+        if let Some(sound) = doubts.into_iter().flatten().map(record_at).filter(|&index| index > 0).min() {
+            reader.shorten_batch(sound);
+        }
+        warnings.into_iter().flatten().collect()
     }
 
     /// Looks at the first rows of a file that is taken to have commas.
@@ -76,21 +92,19 @@ impl Suspicion {
     }
 
     /// Looks for a field that opens with a quote and does not end with one, as when a tab or a newline cuts it.
-    fn inspect_quotes(&mut self, reader: &Reader<Source>, bytes: std::ops::Range<usize>) -> Option<Report> {
+    fn find_cut_quote(&self, reader: &Reader<Source>, bytes: Range<usize>) -> Option<usize> {
         let text = self.quoting.then(|| &reader.block.bytes()[bytes.clone()])?;
         let is_cut = |&at: &usize| {
             let field = || text[at + 1..].split(|byte| b"\t\r\n".contains(byte)).next().unwrap_or_default();
             matches!(text[..at].last(), None | Some(b'\t' | b'\n')) && !field().contains(&QUOTE)
         };
-        let at = memchr::memchr_iter(QUOTE, text).find(is_cut)?;
+        memchr::memchr_iter(QUOTE, text).find(is_cut).map(|at| bytes.start + at)
+    }
+
+    fn cut_quote(&mut self, reader: &Reader<Source>, offset: usize) -> Report {
         self.quoting = false;
         let message = "a field opens a quote and does not close it, and --tsv has no quoting".into();
-        Some(warning(
-            message,
-            "if fields are quoted, give --csv in place of --tsv".into(),
-            reader,
-            bytes.start + at,
-        ))
+        warning(message, "if fields are quoted, give --csv in place of --tsv".into(), reader, offset)
     }
 
     /// Looks at the names in a header that starts at `offset`.
@@ -106,38 +120,41 @@ impl Suspicion {
     }
 
     /// Looks at the encoding of the next bytes that are used.
-    pub fn inspect_text(&mut self, reader: &Reader<Source>, bytes: std::ops::Range<usize>) -> Option<Report> {
+    pub fn inspect_text(&mut self, reader: &Reader<Source>, bytes: Range<usize>) -> Option<Report> {
+        self.inspect_width(reader, bytes.clone())
+            .or_else(|| self.find_invalid_byte(reader, bytes).map(|at| self.invalid_byte(reader, at)))
+    }
+
+    /// Looks for UTF-16 at the start of a file.
+    fn inspect_width(&mut self, reader: &Reader<Source>, bytes: Range<usize>) -> Option<Report> {
+        let text = std::mem::take(&mut self.utf16).then(|| &reader.block.bytes()[bytes.clone()])?;
+        // Without a mark, only text that a data option vouches for is taken to be text at all.
+        let order = match *text {
+            [0xff, 0xfe, ..] => "le",
+            [0xfe, 0xff, ..] => "be",
+            [1..=255, 0, 1..=255, 0, ..] if self.invalid_utf8 => "le",
+            [0, 1..=255, 0, 1..=255, ..] if self.invalid_utf8 => "be",
+            _ => return None,
+        };
+        *self = Self::default();
+        let message = "this file seems to be in UTF-16, and is being read as it is".into();
+        Some(warning(message, format!("give --encoding utf-16{order}"), reader, bytes.start))
+    }
+
+    fn find_invalid_byte(&self, reader: &Reader<Source>, bytes: Range<usize>) -> Option<usize> {
         let text = &reader.block.bytes()[bytes.clone()];
-        if std::mem::take(&mut self.utf16) {
-            // Without a mark, only text that a data option vouches for is taken to be text at all.
-            let order = match *text {
-                [0xff, 0xfe, ..] => Some("le"),
-                [0xfe, 0xff, ..] => Some("be"),
-                [1..=255, 0, 1..=255, 0, ..] if self.invalid_utf8 => Some("le"),
-                [0, 1..=255, 0, 1..=255, ..] if self.invalid_utf8 => Some("be"),
-                _ => None,
-            };
-            if let Some(order) = order {
-                *self = Self::default();
-                let message = "this file seems to be in UTF-16, and is being read as it is".into();
-                return Some(warning(message, format!("give --encoding utf-16{order}"), reader, bytes.start));
-            }
-        }
         if !self.invalid_utf8 || simdutf8::basic::from_utf8(text).is_ok() {
             return None;
         }
+        Some(bytes.start + std::str::from_utf8(text).err()?.valid_up_to())
+    }
+
+    fn invalid_byte(&mut self, reader: &Reader<Source>, offset: usize) -> Report {
         self.invalid_utf8 = false;
-        let at = std::str::from_utf8(text).err()?.valid_up_to();
-        let message = format!(
-            "this file is not in UTF-8: byte 0x{:02X} and others like it are read as they are",
-            text[at]
-        );
-        Some(warning(
-            message,
-            "name its encoding, as in --encoding windows-1252".into(),
-            reader,
-            bytes.start + at,
-        ))
+        let byte = reader.block.bytes()[offset];
+        let message =
+            format!("this file is not in UTF-8: byte 0x{byte:02X} and others like it are read as they are");
+        warning(message, "name its encoding, as in --encoding windows-1252".into(), reader, offset)
     }
 }
 
