@@ -3,7 +3,7 @@
 //! An instruction is ordered if it touches state that only the ordered stage may, if it uses an ordered value,
 //! if an ordered branch decides whether it runs, or if it shares a runtime's private state with one that is.
 
-use super::cells::{Cell, Cells, Role, array_named};
+use super::cells::{Cell, Cells, Name, Role, array_named};
 use super::control::{Control, Region};
 use super::{Guesses, Obstacle};
 use crate::effects::Effects;
@@ -124,6 +124,14 @@ impl Order {
             matches!(cell.role, Role::Merged(_)) || leaves_by_arrays && !is_scalar_read(function, cell)
         };
         cells.accesses_where(is_at_risk).for_each(|access| self.values[access.index()] = true);
+
+        // An array cannot go on the tape, which holds no references.
+        for data in control.blocks_in(flow, Region::Leaving).map(|block| &function[block]) {
+            let operands = data.body.iter().flat_map(|&value| &function[value].arguments).copied();
+            for used in operands.chain(data.terminator.uses()) {
+                self.values[used.index()] |= matches!(array_named(rules, used), Some(Name::Local(_)));
+            }
+        }
 
         // A loop or a call may never end on such a record, and then the block's turn would never come.
         for block in control.blocks_in(flow, Region::Turn) {
