@@ -75,6 +75,8 @@ pub struct Plan {
     pub writes_record: bool,
     /// Whether the ordered stage needs the records themselves, to read them or to say where an error is.
     pub walks_records: bool,
+    /// Whether the free stage may loop for ever on a record that an error in the ordered stage keeps from being reached.
+    pub may_hang: bool,
     /// The arrays whose memory the ordered stage fetches early. If one is large, two stages pay even on one thread.
     pub foreseen: Vec<u32>,
     /// The arrays that the ordered stage counts into, if that is all that it does. It can then run on any runtime.
@@ -106,6 +108,7 @@ impl Plan {
             let advances = stage.function.instructions.iter_mut().filter(|found| found.op == Op::Advance);
             advances.for_each(|found| found.op = Op::Tick);
         }
+        let may_loop = free.function.placed().any(|(_, found)| matches!(found.op, Op::Poll | Op::Call));
         let needs_main = walks_records || in_ordered.contains(Effects::READS_GLOBALS);
         Self {
             counted: if needs_main { Vec::new() } else { cells.counted(order) },
@@ -114,6 +117,7 @@ impl Plan {
             reads_counters: in_free.contains(Effects::READS_COUNTERS),
             writes_record: in_free.contains(Effects::WRITES_RECORD),
             walks_records,
+            may_hang: may_loop && in_ordered.contains(Effects::FAILS),
             foreseen,
             free,
             ordered,

@@ -35,6 +35,11 @@ const NOT_SHORT: Duration = Duration::from_millis(10);
 /// How much input passes between one look at that and the next.
 const INTERVAL: u64 = 256 << 10;
 
+/// How long a block may take before it is suspected of never ending. Each suspicion multiplies that, so a program
+/// that is only slow loses a few blocks' work in all.
+const FIRST_PATIENCE: Duration = Duration::from_millis(500);
+const PATIENCE_GROWTH: u32 = 8;
+
 /// An array of this many elements has outgrown the nearest caches.
 pub const LARGE_ARRAY: usize = 1 << 12;
 
@@ -48,6 +53,7 @@ pub struct Sharer {
     /// How often work from each source has surprised.
     strikes: HashMap<Span, u32>,
     starvations: u32,
+    patience: Duration,
     pub timing: Timing,
 }
 
@@ -62,6 +68,7 @@ impl Sharer {
             compiled,
             strikes,
             starvations: 0,
+            patience: FIRST_PATIENCE,
             timing,
         }
     }
@@ -107,23 +114,29 @@ impl Sharer {
             return Ok(true);
         };
 
-        let (ending, unfinished) = Section::run(main, feed, &plan, stages, threads, &mut self.timing)?;
+        let (ending, unfinished) =
+            Section::run(main, feed, &plan, stages, threads, self.patience, &mut self.timing)?;
         let pause = match ending {
             Ending::Exit => return Ok(false),
-            Ending::Drained => test_block.unwrap_or(MODEST),
+            Ending::Drained => unfinished + test_block.unwrap_or(MODEST),
             // Each time, the wait before another try is four times as long.
             Ending::Starved => {
                 self.starvations += 1;
-                LARGE << (2 * self.starvations).min(10)
+                unfinished + (LARGE << (2 * self.starvations).min(10))
             }
             Ending::Surprise(span) => {
                 let strikes = self.strikes.entry(span).or_default();
                 *strikes += 1;
                 // What no plan can avoid must not make the run start and stop all the time.
-                test_block.unwrap_or(INTERVAL / 4) << (*strikes).min(12)
+                unfinished + (test_block.unwrap_or(INTERVAL / 4) << (*strikes).min(12))
+            }
+            // Only the first block is in doubt, and the others may be just as slow.
+            Ending::Overdue => {
+                self.patience = self.patience.saturating_mul(PATIENCE_GROWTH);
+                unfinished.min(INTERVAL)
             }
         };
-        input::keep_unshared(main, unfinished + pause);
+        input::keep_unshared(main, pause);
         Ok(true)
     }
 

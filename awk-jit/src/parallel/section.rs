@@ -4,6 +4,8 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread::Builder;
 use std::time::{Duration, Instant};
 
 use awk_ir::Span;
@@ -17,6 +19,9 @@ use super::counts;
 use super::pace::Pace;
 use super::worker::Worker;
 use crate::native::Door;
+
+/// Enough for a thread that only waits.
+const WATCH_STACK: usize = 64 << 10;
 
 #[derive(Clone, Copy)]
 pub struct Stages {
@@ -33,6 +38,8 @@ pub enum Ending {
     /// The threads were not getting the cores, or the input, to gain anything.
     Starved,
     Surprise(Span),
+    /// The free stage took so long over a block that it may never have ended.
+    Overdue,
     Exit,
 }
 
@@ -80,13 +87,15 @@ pub struct Section<'a> {
 }
 
 impl<'a> Section<'a> {
-    /// Gives how the section ended, and how many bytes were dealt out and not run.
+    /// Gives how the section ended, and how many bytes were dealt out and not run. If the plan may hang, a turn is
+    /// awaited for at least `patience` and at most twice that.
     pub fn run(
         main: &'a mut Runtime,
         feed: Feed,
         plan: &'a Plan,
         stages: Stages,
         threads: usize,
+        patience: Duration,
         timing: &mut Timing,
     ) -> Result<(Ending, u64)> {
         let is_cancelled = Arc::<AtomicBool>::default();
@@ -99,17 +108,7 @@ impl<'a> Section<'a> {
         let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained), pace });
         let section = Self { plan, stages, feed, counters: Relay::new(counters), turns, is_cancelled };
 
-        section.ahead_of_turn(0, || {
-            std::thread::scope(|scope| {
-                let Some((first, others)) = workers.split_first_mut() else { return };
-                let section = &section;
-                for worker in others {
-                    // With fewer threads than were wanted, or none, the result is the same.
-                    _ = std::thread::Builder::new().spawn_scoped(scope, move || section.serve(worker, None));
-                }
-                section.serve(first, Some(stack_limit));
-            })
-        });
+        let is_overdue = section.ahead_of_turn(0, || section.employ(&mut workers, stack_limit, patience));
 
         let Turn { main: Handed(main), finished, outcome, .. } = section.turns.into_inner();
         main.stack_limit = stack_limit;
@@ -122,12 +121,52 @@ impl<'a> Section<'a> {
             timing.ordered += worker.timing.ordered;
         }
         counts::add_up(main, workers.iter().flat_map(|Handed(worker)| &worker.counts));
-        let (ending, count) = (outcome?, unfinished.len() as u64);
+        let ending = match outcome? {
+            Ending::Surprise(_) if is_overdue => Ending::Overdue,
+            ending => ending,
+        };
+        let count = unfinished.len() as u64;
         section
             .feed
             .close(main, finished, unfinished)
             .map_err(|error| Fatal::new(format!("cannot go on with the input: {error}")))?;
         Ok((ending, count))
+    }
+
+    /// Runs each worker on a thread until all are done. True if they had to be cancelled for taking too long.
+    fn employ(&self, workers: &mut [Handed<Worker>], stack_limit: usize, patience: Duration) -> bool {
+        let Some((first, others)) = workers.split_first_mut() else { return false };
+        std::thread::scope(|scope| {
+            let (at_work, all_done) = mpsc::sync_channel(0);
+            let watch = self.plan.may_hang.then(|| {
+                let builder = Builder::new().stack_size(WATCH_STACK);
+                builder.spawn_scoped(scope, move || self.watch(&all_done, patience))
+            });
+            for worker in others {
+                let at_work = at_work.clone();
+                // With fewer threads than were wanted, or none, the result is the same.
+                _ = Builder::new().spawn_scoped(scope, move || {
+                    self.serve(worker, None);
+                    drop(at_work);
+                });
+            }
+            self.serve(first, Some(stack_limit));
+            drop(at_work);
+            watch.and_then(|watch| watch.ok()?.join().ok()).unwrap_or(false)
+        })
+    }
+
+    /// Waits until every sender is gone. If a turn is too long in coming, it cancels the workers and gives true.
+    fn watch(&self, all_done: &Receiver<()>, patience: Duration) -> bool {
+        let mut awaited = Some(0);
+        while all_done.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
+            let before = std::mem::replace(&mut awaited, self.turns.awaited());
+            if awaited.is_some() && awaited == before {
+                self.cancel();
+                return true;
+            }
+        }
+        false
     }
 
     /// The thread that began the section has its stack already.

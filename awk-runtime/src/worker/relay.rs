@@ -67,6 +67,11 @@ impl<T> Relay<T> {
         state
     }
 
+    /// The number of the turn that is due, unless a thread is taking it.
+    pub fn awaited(&self) -> Option<usize> {
+        self.state.try_lock().ok().map(|_state| self.turn.load(Ordering::Relaxed))
+    }
+
     pub fn close(&self) {
         self.pass(CLOSED, self.lock());
     }
