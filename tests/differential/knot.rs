@@ -71,6 +71,10 @@ impl Generator {
             &[
                 (true, STEPS),
                 (is_rare && features.writes_record, RECORD_WRITES),
+                (
+                    is_rare && features.faults,
+                    &["#v = 1 / (++turns - 23); ", "print #v > (#q ? \"/\" : \"out0\"); "],
+                ),
                 (is_rare && features.settings, SETTINGS),
                 (is_rare && features.getline, GETLINES),
                 (is_rare && features.getline, &["getline; ", "while ((getline) > 0) #v++; "]),
