@@ -3,6 +3,7 @@
 //! A template is awk text with holes. `#` and a letter stands for a fresh piece, as listed in [`Generator::hole`].
 //! With the letter in upper case, every such hole of the template gets the same piece.
 //!
+//! Programs are short, since compiling a long one costs as much as ten others, and a fault seldom needs one.
 //! Every program ends: loops count to a small bound with a counter of their own, and a function calls only those
 //! before it. No text can double from one record to the next, since what is stored is a copy or is cut short.
 
@@ -81,7 +82,7 @@ impl Generator {
         let features = Features {
             mergeable,
             knots,
-            tangles: unless_mergeable(2) || knots,
+            tangles: unless_mergeable(3) || knots,
             side_effects: unless_mergeable(2),
             settings: unless_mergeable(if knots { 3 } else { 6 }),
             getline: unless_mergeable(if knots { 3 } else { 6 }),
@@ -119,8 +120,13 @@ impl Generator {
             &["one", "-"],
             &["one", "limit=7", "x=a", "two", "one"],
         ]);
-        let files = ["one", "two", "-"]
-            .map(|name| (name, input::records(&mut self.random, self.format, !self.features.mergeable)));
+        let extremes = match (self.features.mergeable, self.is_portable) {
+            (true, _) => input::ODD,
+            (false, true) => input::HUGE,
+            (false, false) => self.random.choose(&[input::HUGE, input::NOT_FINITE]),
+        };
+        let files =
+            ["one", "two", "-"].map(|name| (name, input::records(&mut self.random, self.format, extremes)));
         Case {
             flags,
             program,
@@ -134,10 +140,10 @@ impl Generator {
     fn program(&mut self) -> Piece {
         // GNU awk makes a scalar of what `length` finds untyped, where kawk sees that it is an array.
         let declare = |arrays| if self.is_portable { format!("(0 in {arrays}); ") } else { String::new() };
-        let (globals, locals) = (declare("a) + (0 in b"), declare("t) + (0 in u"));
+        let (globals, locals) = (declare("a) + (0 in b) + (0 in table"), declare("t) + (0 in u"));
         let mut items = vec![Piece::text(Sort::Fixed, format!("BEGIN {{ {globals}}}\n"))];
         let is_long = self.features.tangles && !self.features.knots;
-        for number in 0..if is_long { self.random.below(4) } else { 0 } {
+        for number in 0..if is_long { self.random.choose(&[0, 0, 1, 1, 2]) } else { 0 } {
             let template =
                 format!("function f{number}(p, q, t,   l, i, j, k, u) {{ {locals}#b#b return #w }}\n");
             items.push(self.fill(Sort::Item, &template));
@@ -152,7 +158,11 @@ impl Generator {
             items.push(self.fill(Sort::Item, template));
         }
         self.scope = Scope::Rule;
-        for _ in 0..=self.random.below(if self.features.mergeable { 2 } else { 4 }) {
+        for _ in 0..self.random.choose(if is_long || self.features.mergeable {
+            &[1, 1, 1, 2]
+        } else {
+            &[1, 2, 2, 3]
+        }) {
             items.push(if self.features.knots { self.knotted_rule() } else { self.rule() });
         }
         self.scope = Scope::Edge;

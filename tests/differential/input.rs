@@ -6,9 +6,10 @@ const KEYS: &str =
     "a b c ab é 1 2 3 fifteen-bytes-x sixteen-bytes-xy a-key-that-is-far-too-long-to-be-inline";
 const WHOLE: &str = "0 1 2 3 4 5 7 10 12 -1 -3 100 250";
 const FRACTIONS: &str = "0.1 0.5 1.5 -2.25 3.0 1e2 .7 2 10 0.30000000000000004";
-const ODD: &str = "-0 +1 01 1.0 0x1A 1e 3x x - . 0000000000000000012 a:b:c naïve-café-crème-brûlée";
-const HUGE: &str =
-    "1e30 +nan -inf 9007199254740991 9007199254740993 -9007199254740992 4503599627370496 1234567890.12345678";
+pub const ODD: &str = "-0 +1 01 1.0 0x1A 1e 3x x - . 0000000000000000012 a:b:c naïve-café-crème-brûlée";
+pub const HUGE: &str =
+    "1e30 9007199254740991 9007199254740993 -9007199254740992 4503599627370496 1234567890.12345678";
+pub const NOT_FINITE: &str = "+nan -nan +inf -inf 1e999 9007199254740993";
 const QUOTED: &[&str] =
     &["\"a,b\"", "\"one\ntwo\"", "\"say \"\"hi\"\"\"", "\"\"", "\"7\"", "\"\n1,2,3\n\"", ""];
 
@@ -36,10 +37,10 @@ impl Format {
     }
 }
 
-pub fn records(random: &mut Random, format: Format, has_huge_numbers: bool) -> Vec<String> {
+/// A few fields are among the words of `extremes`.
+pub fn records(random: &mut Random, format: Format, extremes: &'static str) -> Vec<String> {
     let (count, rarity) = (random.choose(&[0, 3, 12, 25, 25, 40, 60]), random.choose(&[4, 30, 100, 10_000]));
-    let mut records: Vec<String> =
-        (0..count).map(|_| record(random, format, rarity, has_huge_numbers)).collect();
+    let mut records: Vec<String> = (0..count).map(|_| record(random, format, rarity, extremes)).collect();
     if format == Format::Headed {
         records.insert(0, random.choose(&["key,count,size,tag\n", "tag,count,size,key\n"]).into());
     }
@@ -49,7 +50,7 @@ pub fn records(random: &mut Random, format: Format, has_huge_numbers: bool) -> V
     records
 }
 
-fn record(random: &mut Random, format: Format, rarity: usize, has_huge_numbers: bool) -> String {
+fn record(random: &mut Random, format: Format, rarity: usize, extremes: &'static str) -> String {
     let width = if random.one_in(rarity) { random.below(7) } else { 4 };
     if format == Format::JsonLines {
         let members: Vec<String> = (0..width).map(|column| member(random, column, rarity)).collect();
@@ -65,7 +66,7 @@ fn record(random: &mut Random, format: Format, rarity: usize, has_huge_numbers: 
         };
         text += match format {
             Format::Csv | Format::Headed if column % 3 == 0 && random.one_in(4) => random.choose(QUOTED),
-            _ if has_huge_numbers && random.one_in(2 * rarity) => random.word(HUGE),
+            _ if random.one_in(2 * rarity) => random.word(extremes),
             _ if random.one_in(rarity) => random.word(ODD),
             _ => random.word([KEYS, WHOLE, FRACTIONS][column % 3]),
         };

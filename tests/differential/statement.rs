@@ -121,7 +121,8 @@ pub const LEAVING: &[&str] = &[
 
 impl Generator {
     pub fn block(&mut self) -> Piece {
-        let statements: Vec<Piece> = (0..=self.random.below(3)).map(|_| self.statement()).collect();
+        let statements: Vec<Piece> =
+            (0..self.random.choose(&[1, 1, 2, 2, 3])).map(|_| self.statement()).collect();
         Piece::list(Sort::Statement, statements)
     }
 
