@@ -243,6 +243,8 @@ impl Generator {
             b'j' => self.jump(),
             b'k' => self.key(),
             b'l' => self.place(),
+            // GNU awk 5.2 makes a string of an unassigned element that it prints, but not of one that it joins.
+            b'm' => name(if self.is_portable { " \"\"" } else { "" }),
             b'n' => self.number(),
             b'o' => name(self.random.word("< <= > >= == != < >")),
             b'p' => self.print(),

@@ -42,8 +42,8 @@ const LAST_VALUES: &[&str] = &[
     "put(#h, #k, $0); ",
 ];
 const LOOK_UPS: &[&str] = &[
-    "print table[#k]; ",
-    "if (#K in table) print table[#K]; ",
+    "print table[#k]#m; ",
+    "if (#K in table) print table[#K]#m; ",
     "if (#K in table) #g += table[#K]; ",
     "#h[table[$1]]++; ",
     "print length(table); ",
@@ -72,7 +72,7 @@ const IN_ORDER: &[&str] = &[
     "if (length(#G) < 200) #G = #G #f; ",
     "#h[++#g] = $0; ",
     "#H[NR] = #w; delete #H[NR - 3]; ",
-    "if (#K in #H) print #H[#K]; else #H[#K] = #w; ",
+    "if (#K in #H) print #H[#K]#m; else #H[#K] = #w; ",
 ];
 const RULES: &[&str] = &[
     "{ #b}\n",
@@ -89,8 +89,8 @@ const RULES_WITH_STATE: &[&str] = &[
     "#r, #r\n",
     "FNR == 1 { #G = #w; next } { print #G, #x }\n",
     "NR == #d { table[#k] = #w; limit = #w }\n",
-    "NR == FNR { #H[#K] = #w; next } #K in #H { print #H[#K]; #b}\n",
-    "NR == FNR { #H[$1] += $2; next } { print $1, #H[$1] }\n",
+    "NR == FNR { #H[#K] = #w; next } #K in #H { print #H[#K]#m; #b}\n",
+    "NR == FNR { #H[$1] += $2; next } { print $1, #H[$1]#m }\n",
     "!#G { #b if (#c) #G = 1 }\n",
 ];
 

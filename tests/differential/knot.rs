@@ -27,7 +27,7 @@ const STEPS: &[&str] = &[
     "#l++; ",
     "#l += $2; ",
     "if ($2 #o #L) #L = $2; ",
-    "print #v, (#K in #A ? #A[#K] : \"-\"); ",
+    "print #v, (#K in #A ? #A[#K]#m : \"-\"); ",
     "print length(#a), NR, $1; ",
     "split($0, #a); ",
     "match($0, #r, #a); ",

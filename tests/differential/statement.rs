@@ -47,7 +47,7 @@ const SUBARRAYS: &[&str] = &[
 const GNU: &[&str] = &[
     "callee = #c ? \"twice\" : \"length\"; #v = @callee(#f); ",
     "SYMTAB[\"x\"] = #w; ",
-    "#v = SYMTAB[NR % 2 ? \"limit\" : \"NR\"]; ",
+    "#v = SYMTAB[NR % 2 ? \"y\" : \"NR\"]; ",
     "#v = patsplit(#t, #a, #r); ",
     "split($0, #a, #r, gaps); #v = gaps[1] \"\"; ",
     "asorti(#a, sorted, \"by_length\"); #v = sorted[1] \"\"; ",
