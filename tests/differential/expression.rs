@@ -149,7 +149,7 @@ impl Generator {
                 // GNU awk 5.2 corrupts a new element that is passed on.
                 (
                     features.tangles && self.depth < 7,
-                    &[if self.is_portable { "(#K in #A ? #A[#K] : unset)" } else { "#a[#k]" }],
+                    &[if self.is_portable { "(#K in #A ? (copy = #A[#K]) : unset)" } else { "#a[#k]" }],
                 ),
                 (goes_on, &["#n", "#n", "(#c ? #w : #w)", "limit"]),
                 (goes_on && !features.only_numbers, &["substr(#t, 1, 24)", "down(#d, #w)", "unset"]),
