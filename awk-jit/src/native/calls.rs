@@ -102,7 +102,8 @@ impl Emitter<'_> {
     fn check_failure(&mut self, effects: Effects) {
         if effects.contains(Effects::FAILS) {
             let failure = self.code.load(self.code.runtime, offset_of!(Runtime, failure));
-            self.code.leave_if(failure, self.failed);
+            let failed = self.on_failure();
+            self.code.leave_if(failure, failed);
         }
     }
 
@@ -113,7 +114,8 @@ impl Emitter<'_> {
         self.code.ins().brif(flag, failing, &[], next, &[]);
         self.code.switch_to(failing);
         self.call_runtime(value);
-        self.code.jump(self.failed, &[]);
+        let failed = self.on_failure();
+        self.code.jump(failed, &[]);
         self.code.switch_to(next);
     }
 

@@ -1,5 +1,6 @@
 //! Compiles one function: its blocks and edges, and who holds a reference to what along them.
 
+use std::collections::BTreeMap;
 use std::mem::offset_of;
 
 use awk_ir::{Block, Edge, Effects, Function, Op, Terminator, Type, Typed, Value};
@@ -14,7 +15,7 @@ use super::code::{Code, Word};
 use super::detour::Detour;
 use super::held::{Form, Held};
 use super::ownership::Ownership;
-use super::{Scope, shims};
+use super::{Host, Scope, shims};
 
 #[derive(Clone, Copy)]
 enum Place {
@@ -33,7 +34,9 @@ pub struct Emitter<'a> {
     /// Where operands are put for the runtime to read.
     pub scratch: StackSlot,
     /// Returns at once, with the error in the runtime.
-    pub failed: ir::Block,
+    failed: ir::Block,
+    /// Blocks that release these values, and then go to `failed`.
+    clean_ups: BTreeMap<Vec<Value>, ir::Block>,
     /// The block being compiled.
     pub block: Block,
     /// For each subscript, the positions at which it was found, and in which blocks.
@@ -61,6 +64,7 @@ impl<'a> Emitter<'a> {
         Self {
             scratch: code.stack_slot(0, size_of::<awk_runtime::Value>()),
             failed: code.cold_block(),
+            clean_ups: BTreeMap::new(),
             ownership: Ownership::of(typed, scope.program(), scope.summaries()),
             places: vec![Place::Undefined; typed.types.len()],
             blocks: vec![None; typed.function.blocks.len()],
@@ -101,10 +105,28 @@ impl<'a> Emitter<'a> {
                 .and_then(|((detour, loops), index)| loops[index].then_some(*detour));
             self.emit_block(block, target);
         }
+        self.code.detour = None;
+        for (held, block) in std::mem::take(&mut self.clean_ups) {
+            self.code.switch_to(block);
+            held.into_iter().for_each(|value| self.release(value));
+            self.code.jump(self.failed, &[]);
+        }
         self.code.switch_to(self.failed);
         let nothing = self.code.placeholder(Form::of(typed.result)).words();
         self.code.ins().return_(&nothing);
         self.code
+    }
+
+    /// Where to go if the present instruction fails. On the main runtime that ends the run. On a worker it may be
+    /// only a wrong guess, after which the run goes on, so there all that is held is released.
+    pub fn on_failure(&mut self) -> ir::Block {
+        let held = [&self.holding[..], &self.dying].concat();
+        match self.scope.host() {
+            Host::Worker if !held.is_empty() => {
+                *self.clean_ups.entry(held).or_insert_with(|| self.code.cold_block())
+            }
+            _ => self.failed,
+        }
     }
 
     fn check_stack(&mut self) {
