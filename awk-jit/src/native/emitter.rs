@@ -1,6 +1,5 @@
 //! Compiles one function: its blocks and edges, and who holds a reference to what along them.
 
-use std::collections::BTreeMap;
 use std::mem::offset_of;
 
 use awk_ir::{Block, Edge, Effects, Function, Op, Terminator, Type, Typed, Value};
@@ -14,6 +13,7 @@ use foldhash::HashMap;
 use super::code::{Code, Word};
 use super::detour::Detour;
 use super::held::{Form, Held};
+use super::ledger::Ledger;
 use super::ownership::Ownership;
 use super::{Host, Scope, shims};
 
@@ -35,8 +35,8 @@ pub struct Emitter<'a> {
     pub scratch: StackSlot,
     /// Returns at once, with the error in the runtime.
     failed: ir::Block,
-    /// Blocks that release these values, and then go to `failed`.
-    clean_ups: BTreeMap<Vec<Value>, ir::Block>,
+    /// Only on a worker.
+    ledger: Option<Ledger>,
     /// The block being compiled.
     pub block: Block,
     /// For each subscript, the positions at which it was found, and in which blocks.
@@ -64,7 +64,7 @@ impl<'a> Emitter<'a> {
         Self {
             scratch: code.stack_slot(0, size_of::<awk_runtime::Value>()),
             failed: code.cold_block(),
-            clean_ups: BTreeMap::new(),
+            ledger: (scope.host() == Host::Worker).then(|| Ledger::new(&mut code)),
             ownership: Ownership::of(typed, scope.program(), scope.summaries()),
             places: vec![Place::Undefined; typed.types.len()],
             blocks: vec![None; typed.function.blocks.len()],
@@ -106,10 +106,8 @@ impl<'a> Emitter<'a> {
             self.emit_block(block, target);
         }
         self.code.detour = None;
-        for (held, block) in std::mem::take(&mut self.clean_ups) {
-            self.code.switch_to(block);
-            held.into_iter().for_each(|value| self.release(value));
-            self.code.jump(self.failed, &[]);
+        if let Some(ledger) = self.ledger {
+            ledger.close(&mut self.code, self.failed);
         }
         self.code.switch_to(self.failed);
         let nothing = self.code.placeholder(Form::of(typed.result)).words();
@@ -117,16 +115,10 @@ impl<'a> Emitter<'a> {
         self.code
     }
 
-    /// Where to go if the present instruction fails. On the main runtime that ends the run. On a worker it may be
-    /// only a wrong guess, after which the run goes on, so there all that is held is released.
+    /// Where to go if the present instruction fails.
     pub fn on_failure(&mut self) -> ir::Block {
-        let held = [&self.holding[..], &self.dying].concat();
-        match self.scope.host() {
-            Host::Worker if !held.is_empty() => {
-                *self.clean_ups.entry(held).or_insert_with(|| self.code.cold_block())
-            }
-            _ => self.failed,
-        }
+        let held = self.holding.iter().chain(&self.dying).copied();
+        self.ledger.as_mut().and_then(|ledger| ledger.way_out(&mut self.code, held)).unwrap_or(self.failed)
     }
 
     fn check_stack(&mut self) {
@@ -233,6 +225,11 @@ impl<'a> Emitter<'a> {
                 .into_iter()
                 .zip(held.words())
                 .for_each(|(variable, word)| self.code.builder.def_var(variable, word));
+        }
+        if let Some(ledger) = &mut self.ledger
+            && self.ownership.is_counted(value)
+        {
+            ledger.write(&mut self.code, value, held);
         }
     }
 

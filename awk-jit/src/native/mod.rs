@@ -13,6 +13,7 @@ mod detour;
 mod emitter;
 mod executable;
 mod held;
+mod ledger;
 mod operations;
 mod ownership;
 mod records;

@@ -168,6 +168,14 @@ pub extern "C" fn destroy(low: u64, high: u64) {
     unsafe { Value::destroy([low, high]) }
 }
 
+/// Gives up the references of those values on a page of a ledger whose bits are set.
+pub extern "C" fn release_marked(page: *const Value, mask: u64) {
+    for entry in (0..u64::BITS as usize).filter(|entry| mask >> entry & 1 != 0) {
+        // SAFETY: native code marks only entries that it has written and still holds, and then returns.
+        drop(unsafe { page.add(entry).read() });
+    }
+}
+
 pub extern "C" fn stack_is_full(runtime: &mut Runtime) {
     runtime.failure = Some(too_deep());
 }
