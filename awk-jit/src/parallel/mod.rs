@@ -22,9 +22,10 @@ use awk_runtime::input::{self, Feed, Prospect};
 use awk_runtime::{Result, Runtime, Value};
 use foldhash::HashMap;
 
+use self::pace::Pace;
 use self::present::Present;
 pub use self::section::Timing;
-use self::section::{Ending, Section, Stages};
+use self::section::{Crew, Ending, Section, Stages};
 use crate::native::{Compiler, Host, Refusal};
 
 /// A file of this size repays planning and threads whatever the program. A smaller one may, once the run has
@@ -53,6 +54,8 @@ pub struct Sharer {
     /// How often work from each source has surprised.
     strikes: HashMap<Span, u32>,
     starvations: u32,
+    /// The bytes to run as `-j1` would, before threads that were starved are tried again.
+    rest: u64,
     patience: Duration,
     pub timing: Timing,
 }
@@ -68,6 +71,7 @@ impl Sharer {
             compiled,
             strikes,
             starvations: 0,
+            rest: 0,
             patience: FIRST_PATIENCE,
             timing,
         }
@@ -105,7 +109,10 @@ impl Sharer {
                 if test_block.is_some() { jobs.get() } else { jobs.get().min(cores()) }
             })
         });
-        let Some((stages, plan, feed)) = self.prepare(rules, threads, inference, compiler, main) else {
+        let rest = std::mem::take(&mut self.rest);
+        let at_work = if rest > 0 { 1 } else { threads };
+        let Some((stages, plan, feed)) = self.prepare(rules, at_work, inference, compiler, main) else {
+            self.rest = rest.saturating_sub(LARGE);
             let has_large_array = main.variables.globals.iter().any(is_large);
             input::keep_unshared(
                 main,
@@ -114,16 +121,23 @@ impl Sharer {
             return Ok(true);
         };
 
+        let crew = match rest {
+            0 if threads > 1 && main.settings.block_size.is_none() => Crew::Paced(threads, Pace::new()),
+            0 => Crew::Steady(threads),
+            bytes => Crew::Relief(bytes),
+        };
         let (ending, unfinished) =
-            Section::run(main, feed, &plan, stages, threads, self.patience, &mut self.timing)?;
+            Section::run(main, feed, &plan, stages, crew, self.patience, &mut self.timing)?;
         let pause = match ending {
             Ending::Exit => return Ok(false),
             Ending::Drained => unfinished + test_block.unwrap_or(MODEST),
             // Each time, the wait before another try is four times as long.
             Ending::Starved => {
                 self.starvations += 1;
-                unfinished + (LARGE << (2 * self.starvations).min(10))
+                self.rest = LARGE << (2 * self.starvations).min(10);
+                unfinished
             }
+            Ending::Served => unfinished,
             Ending::Surprise(span) => {
                 let strikes = self.strikes.entry(span).or_default();
                 *strikes += 1;

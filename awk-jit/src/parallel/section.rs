@@ -37,10 +37,40 @@ pub enum Ending {
     Drained,
     /// The threads were not getting the cores, or the input, to gain anything.
     Starved,
+    /// It has run the bytes that it was given.
+    Served,
     Surprise(Span),
     /// The free stage took so long over a block that it may never have ended.
     Overdue,
     Exit,
+}
+
+/// Who runs a section, and for how long if nothing else ends it.
+pub enum Crew {
+    /// This many threads, to the end of the file.
+    Steady(usize),
+    /// This many, while they get the cores.
+    Paced(usize, Pace),
+    /// One thread, for this many bytes.
+    Relief(u64),
+}
+
+impl Crew {
+    pub fn threads(&self) -> usize {
+        match *self {
+            Self::Steady(threads) | Self::Paced(threads, _) => threads,
+            Self::Relief(_) => 1,
+        }
+    }
+
+    /// Why to stop now that these bytes have been run, if at all.
+    pub fn ending(&mut self, finished: u64) -> Option<Ending> {
+        match self {
+            Self::Steady(_) => None,
+            Self::Paced(_, pace) => pace.is_starved().then_some(Ending::Starved),
+            Self::Relief(bytes) => (finished >= *bytes).then_some(Ending::Served),
+        }
+    }
 }
 
 /// Time spent on blocks, over all threads and without waiting.
@@ -66,8 +96,7 @@ pub struct Turn<'a> {
     /// The bytes whose records have been run.
     pub finished: u64,
     pub outcome: Result<Ending>,
-    /// Absent when there is nothing to fall back to.
-    pub pace: Option<Pace>,
+    pub crew: Crew,
 }
 
 impl Borrow<Runtime> for Turn<'_> {
@@ -94,18 +123,17 @@ impl<'a> Section<'a> {
         feed: Feed,
         plan: &'a Plan,
         stages: Stages,
-        threads: usize,
+        crew: Crew,
         patience: Duration,
         timing: &mut Timing,
     ) -> Result<(Ending, u64)> {
         let is_cancelled = Arc::<AtomicBool>::default();
-        let workers = (0..threads)
+        let workers = (0..crew.threads())
             .map(|_| Worker::new(main, plan, stages.own_share.is_some(), is_cancelled.clone()).map(Handed));
         let mut workers = workers.collect::<Result<Vec<_>>>()?;
         let (counters, stack_limit) =
             ([input::record_number(main), input::file_record_number(main)], main.stack_limit);
-        let pace = (threads > 1 && main.settings.block_size.is_none()).then(Pace::new);
-        let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained), pace });
+        let turns = Relay::new(Turn { main: Handed(main), finished: 0, outcome: Ok(Ending::Drained), crew });
         let section = Self { plan, stages, feed, counters: Relay::new(counters), turns, is_cancelled };
 
         let is_overdue = section.ahead_of_turn(0, || section.employ(&mut workers, stack_limit, patience));

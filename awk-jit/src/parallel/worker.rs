@@ -9,7 +9,6 @@ use awk_runtime::merge::Rule;
 use awk_runtime::{Array, Result, Runtime, Value, input, worker};
 
 use super::counts::{Counts, key_budget};
-use super::pace::Pace;
 use super::present::rule_of;
 use super::section::{Ending, Section, Timing, Turn, timed};
 use crate::native::Door;
@@ -220,8 +219,8 @@ impl Worker {
         worker::pass_output(own, main)?;
         turn.finished += size as u64;
         self.holding = None;
-        if turn.pace.as_mut().is_some_and(Pace::is_starved) {
-            turn.outcome = Ok(Ending::Starved);
+        if let Some(ending) = turn.crew.ending(turn.finished) {
+            turn.outcome = Ok(ending);
             section.feed.stop();
         }
         Ok(None)
